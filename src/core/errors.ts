@@ -1,0 +1,72 @@
+/** What went wrong, for programs. Codes are stable; messages are for people and may change. */
+export type ErrorCode =
+  | 'invalid-argument'
+  | 'invalid-cipher-string'
+  | 'unknown-suite'
+  | 'need-more-bytes'
+  | 'not-tls'
+  | 'malformed-hello'
+  | 'invalid-input'
+  | 'invalid-name'
+  | 'invalid-extension'
+  | 'duplicate-extension'
+  | 'unsupported-algorithm'
+  | 'unknown-provider'
+  | 'weak-algorithm'
+  | 'key-mismatch'
+  | 'bad-signature'
+  | 'not-a-ca'
+  | 'passphrase-required'
+  | 'wrong-passphrase'
+  | 'limit-exceeded'
+  | 'io';
+
+/** The part of a text that an error or a warning is about: `text.slice(start, end)`. */
+export interface Place {
+  readonly text: string;
+  readonly start: number;
+  readonly end: number;
+  readonly hint?: string | undefined;
+}
+
+/** Something that did not stop the work, but that the user should hear of. */
+export interface Warning {
+  readonly code: string;
+  readonly message: string;
+  readonly place?: Place;
+}
+
+/**
+ * The only error that tlskit throws for bad input.
+ * @example
+ * try { explore(bytes); } catch (error) { if (error.code === 'need-more-bytes') readMore(); }
+ */
+export class TlskitError extends Error {
+  override readonly name = 'TlskitError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly place?: Place,
+  ) {
+    super(message);
+  }
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is TlskitError {
+  return error instanceof TlskitError && codes.includes(error.code);
+}
+
+/** Runs a dependency's code and turns whatever it throws into a TlskitError. */
+export function orFail<T>(code: ErrorCode, message: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof TlskitError ? error : new TlskitError(code, message);
+  }
+}
+
+export function required<T>(value: T | undefined, mend: string): T {
+  if (value === undefined) throw new TlskitError('invalid-argument', mend);
+  return value;
+}

@@ -1,0 +1,27 @@
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+/** Every bound on input, each well above real use. docs/limits.md says what happens past it. */
+export const LIMITS = {
+  cipherStringLength: 64 * KiB,
+  fileBytes: 8 * MiB,
+  asn1Depth: 32,
+  asn1Nodes: 200_000,
+  passwordIterations: 5_000_000,
+  keyBits: 16_384,
+  subjectLength: 16 * KiB,
+  extensionLength: 256 * KiB,
+  helloBytes: 128 * KiB,
+  packetBytes: 16 * MiB,
+  openFlows: 32_768,
+  flowBytes: 16 * MiB,
+  earlySegments: 32_768,
+  earlySegmentBytes: 16 * MiB,
+  summaryGroups: 50_000,
+  listenerConnections: 512,
+  listenerSeconds: 30,
+} as const;
+
+export function describeSize(bytes: number): string {
+  return bytes >= MiB ? `${bytes / MiB} MiB` : `${bytes / KiB} KiB`;
+}

@@ -1,0 +1,34 @@
+import { asBuffer } from './bytes.js';
+
+/** Decodes UTF-8 or UTF-16 as editors and PowerShell save it, with or without a byte-order mark. */
+export function decodeText(input: Uint8Array): string {
+  const bytes = asBuffer(input);
+  const [first, second, third, fourth] = bytes;
+  const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0 && fourth === 0);
+  const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0 && third === 0);
+  const units = bytes.subarray(0, bytes.length & ~1);
+  const text = littleEndian
+    ? units.toString('utf16le')
+    : bigEndian
+      ? Buffer.from(units).swap16().toString('utf16le')
+      : bytes.toString('utf8');
+  return text.replace(/^\ufeff+/, '');
+}
+
+export function splitLines(text: string): string[] {
+  return text.split(/\r\n|\r|\n/);
+}
+
+/** Quotes a user's text for a message, cut short so that a huge input gives a readable error. */
+export function quote(text: string): string {
+  return `"${text.length > 80 ? `${text.slice(0, 77)}...` : text}"`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** `a, b, c and 4 more` */
+export function someOf(items: readonly string[], most = 3): string {
+  return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+}
