@@ -1,0 +1,140 @@
+import type { Warning } from '../errors.js';
+import { quote, someOf } from '../text.js';
+import { cleanCipherString } from './clean.js';
+import { type Action, type Effect, NO_EFFECT, SuiteList } from './engine.js';
+import { type Item, parseCipherString, textAt } from './parser.js';
+import { securityLevelObjection } from './security-level.js';
+import { type CipherSuite, isTls13, sameSuite } from './suite.js';
+import { findCipherSuite, isSignal } from './suites.js';
+import { getTarget } from './targets/index.js';
+import { DEFAULT_TLS13_NAMES, type Target, type TargetName } from './targets/target.js';
+import { parseTls13List } from './tls13-list.js';
+import { type Usability, usabilityObjection } from './usable.js';
+import { type AppliedItem, findWarnings } from './warnings.js';
+
+export interface CipherOptions {
+  readonly target?: TargetName | undefined;
+  /** The suites to choose from, in order, in place of the target's own. */
+  readonly supported?: readonly string[] | undefined;
+  /** TLS 1.3 suites to put in front, separated by colons. */
+  readonly ciphersuites?: string | undefined;
+  /** Keeps only what a handshake could use, as `openssl ciphers -s` does. */
+  readonly usable?: Usability | undefined;
+}
+
+/** One rule of the string, or one of the steps around it, and what it did. */
+export interface CipherStep extends Effect {
+  /** The rule as written. For `tls13` and `filter`, what the step is. */
+  readonly rule: string;
+  readonly action: Action | 'tls13' | 'level' | 'filter' | 'ignored';
+}
+
+export interface CipherReport {
+  readonly target: TargetName;
+  /** The string without the quotes and the like that it was pasted with. */
+  readonly string: string;
+  readonly suites: readonly CipherSuite[];
+  /** What there was to choose from. */
+  readonly supported: readonly CipherSuite[];
+  readonly securityLevel: number;
+  readonly steps: readonly CipherStep[];
+  readonly warnings: readonly Warning[];
+}
+
+function resolveSupported(names: readonly string[], target: Target, warnings: Warning[]): CipherSuite[] {
+  const suites = new Set<CipherSuite>();
+  const unknown: string[] = [];
+  for (const name of new Set(names)) {
+    const usual = findCipherSuite(name);
+    const suite = target.findSuite(name) ?? target.suites.find((own) => usual && sameSuite(own, usual));
+    if (suite) suites.add(suite);
+    else if (!isSignal(name)) unknown.push(quote(name));
+  }
+  if (unknown.length > 0) {
+    const message = `the supported list names suites that ${target.title} does not know: ${someOf(unknown)}`;
+    warnings.push({ code: 'unknown-suite', message });
+  }
+  return [...suites];
+}
+
+function applyItem(item: Item, list: SuiteList): AppliedItem {
+  const effects = item.rules.map((rule) => list.apply(rule));
+  if (effects.length <= 1) return { ...item, effect: effects[0] ?? NO_EFFECT };
+  // A word such as DEFAULT stands for several rules. Only their net effect is of interest.
+  const all = (part: keyof Effect): CipherSuite[] => effects.flatMap((effect) => effect[part]);
+  const [added, removed] = [all('added'), all('removed')];
+  const effect = {
+    ...NO_EFFECT,
+    added: added.filter((suite) => !removed.includes(suite)),
+    removed: removed.filter((suite) => !added.includes(suite)),
+    barred: all('barred'),
+    refused: all('refused'),
+  };
+  return { ...item, effect };
+}
+
+function toStep({ place, action, rules, effect }: AppliedItem): CipherStep {
+  const ignored = action === 'unread' || (rules.length === 0 && action !== 'level');
+  return { rule: textAt(place), action: ignored ? 'ignored' : action, ...effect };
+}
+
+/** A step for each objection, with the suites that it removes. */
+function filterSteps(
+  suites: readonly CipherSuite[],
+  objection: (suite: CipherSuite) => string | undefined,
+): CipherStep[] {
+  const objections = suites.map(objection);
+  return [...new Set(objections)]
+    .filter((rule) => rule !== undefined)
+    .map((rule) => ({
+      ...NO_EFFECT,
+      rule,
+      action: 'filter',
+      removed: suites.filter((_, i) => objections[i] === rule),
+    }));
+}
+
+/**
+ * Says what a cipher string enables on a target, how each rule took part, and what looks like a mistake.
+ * With no string it gives the combined default. It throws where the target would refuse the string.
+ * @example
+ * const { suites, warnings } = evaluateCipherString('ECDHE+CHACHA20', { target: 'wildfly' });
+ */
+export function evaluateCipherString(pasted?: string, options: CipherOptions = {}): CipherReport {
+  const target = getTarget(options.target);
+  const string = cleanCipherString(pasted ?? 'DEFAULT');
+  const parsed = parseCipherString(string, target);
+  const securityLevel = parsed.securityLevel ?? target.defaultSecurityLevel;
+
+  const defaultTls13 = pasted === undefined || target.alwaysListsTls13 ? DEFAULT_TLS13_NAMES : '';
+  const tls13List = parseTls13List(cleanCipherString(options.ciphersuites ?? defaultTls13), target);
+  const { warnings } = tls13List;
+  const supported = options.supported ? resolveSupported(options.supported, target, warnings) : target.supported;
+  const tls13 = tls13List.suites.filter((suite) => supported.includes(suite));
+  const unsupported = tls13List.suites.filter((suite) => !tls13.includes(suite)).map((suite) => suite.name);
+  if (options.ciphersuites && unsupported.length > 0) {
+    warnings.push({ code: 'matches-nothing', message: `not among the supported suites: ${someOf(unsupported)}` });
+  }
+
+  const older = supported.filter((suite) => !isTls13(suite));
+  const list = new SuiteList(older, target);
+  const items = parsed.items.map((item) => applyItem(item, list));
+  warnings.push(...findWarnings({ target, items, supported: older, enabled: list.enabled, tls13 }));
+  if (string && list.enabled.length === 0 && tls13.length > 0 && !target.refusesEmptyResult) {
+    warnings.push({ code: 'matches-nothing', message: 'the string matches no suite, which leaves only TLS 1.3' });
+  }
+
+  const chosen = [...tls13, ...list.enabled];
+  const objection = (suite: CipherSuite): string | undefined => {
+    if (target.refusesEmptyResult && list.enabled.length === 0) return `${target.title} refuses an empty result`;
+    const levelHolds = options.usable || target.securityLevels === 'filter';
+    return (
+      (options.usable && usabilityObjection(suite, options.usable, securityLevel)) ||
+      (levelHolds ? securityLevelObjection(suite, securityLevel) : undefined)
+    );
+  };
+  const steps: CipherStep[] = [...items.map(toStep), ...filterSteps(chosen, objection)];
+  if (tls13.length > 0) steps.unshift({ ...NO_EFFECT, rule: 'the TLS 1.3 list', action: 'tls13', added: tls13 });
+  const suites = chosen.filter((suite) => objection(suite) === undefined);
+  return { target: target.name, string, suites, supported, securityLevel, steps, warnings };
+}

@@ -1,0 +1,36 @@
+import type { CipherSuite } from './suite.js';
+
+/** Any function of a suite is a predicate; the helpers here build and combine the usual ones. */
+export type CipherSuitePredicate = (suite: CipherSuite) => boolean;
+
+export type SuiteAttributes = {
+  readonly [Name in Exclude<keyof CipherSuite, 'aliases'>]?: CipherSuite[Name] | readonly CipherSuite[Name][];
+};
+
+/**
+ * Matches suites that have all the given attributes. A list stands for any of its values.
+ * @example
+ * matchAttributes({ cipher: ['AES', 'ARIA'], mode: 'GCM' });
+ */
+export function matchAttributes(attributes: SuiteAttributes): CipherSuitePredicate {
+  const wanted = Object.entries(attributes) as [keyof CipherSuite, unknown][];
+  return (suite) =>
+    wanted.every(([name, value]) => (Array.isArray(value) ? value.includes(suite[name]) : suite[name] === value));
+}
+
+/** @example matchAll(matchKeyword('ECDHE'), matchKeyword('AESGCM')); // ECDHE+AESGCM */
+export function matchAll(...predicates: CipherSuitePredicate[]): CipherSuitePredicate {
+  return (suite) => predicates.every((matches) => matches(suite));
+}
+
+/** @example matchAny(matchKeyword('RC4'), matchKeyword('3DES')); */
+export function matchAny(...predicates: CipherSuitePredicate[]): CipherSuitePredicate {
+  return (suite) => predicates.some((matches) => matches(suite));
+}
+
+/** @example matchNot(matchKeyword('aNULL')); */
+export function matchNot(predicate: CipherSuitePredicate): CipherSuitePredicate {
+  return (suite) => !predicate(suite);
+}
+
+export const matchNothing: CipherSuitePredicate = () => false;

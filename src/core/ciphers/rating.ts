@@ -1,0 +1,33 @@
+import { anyKeyword } from './keywords.js';
+import { type CipherSuitePredicate, matchAttributes as match, matchNot } from './predicates.js';
+import type { CipherSuite } from './suite.js';
+
+export interface SuiteRating {
+  readonly rating: 'strong' | 'weak' | 'insecure';
+  /** Why it is not strong, worst first. */
+  readonly reasons: readonly string[];
+}
+
+const forwardSecret = match({ keyExchange: ['any', 'ECDHE', 'DHE', 'ECDHEPSK', 'DHEPSK', 'SRP', 'ECCPWD'] });
+
+/** docs/ciphers.md cites the RFC behind each row. */
+const WEAKNESSES: readonly (readonly [reason: string, SuiteRating['rating'], CipherSuitePredicate])[] = [
+  ['no encryption', 'insecure', anyKeyword('eNULL')],
+  ['anonymous', 'insecure', anyKeyword('aNULL')],
+  ['export', 'insecure', anyKeyword('EXPORT')],
+  ['RC4', 'insecure', anyKeyword('RC4')],
+  ['64-bit block', 'insecure', match({ cipher: ['3DES', 'DES', 'RC2', 'IDEA', 'FZA', 'GOST89', 'MAGMA'] })],
+  ['no forward secrecy', 'weak', matchNot(forwardSecret)],
+  ['CBC', 'weak', anyKeyword('CBC')],
+  ['short tag', 'weak', match({ mode: 'CCM8' })],
+];
+
+/**
+ * Rates a suite and gives the reasons.
+ * @example
+ * rateCipherSuite(findCipherSuite('AES128-SHA')); // { rating: 'weak', reasons: ['no forward secrecy', 'CBC'] }
+ */
+export function rateCipherSuite(suite: CipherSuite): SuiteRating {
+  const found = WEAKNESSES.filter((row) => row[2](suite));
+  return { rating: found[0]?.[1] ?? 'strong', reasons: found.map((row) => row[0]) };
+}

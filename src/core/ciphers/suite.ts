@@ -1,0 +1,220 @@
+import type { SuiteRow } from './suite-names.js';
+
+export type KeyExchange =
+  | 'any'
+  | 'ECDHE'
+  | 'DHE'
+  | 'ECDHEPSK'
+  | 'DHEPSK'
+  | 'RSAPSK'
+  | 'PSK'
+  | 'RSA'
+  | 'ECDHe'
+  | 'ECDHr'
+  | 'DHr'
+  | 'DHd'
+  | 'SRP'
+  | 'ECCPWD'
+  | 'KRB5'
+  | 'GOST'
+  | 'FZA'
+  | 'NULL';
+
+export type Authentication =
+  | 'any'
+  | 'ECDSA'
+  | 'RSA'
+  | 'DSS'
+  | 'ECDH'
+  | 'DH'
+  | 'PSK'
+  | 'SRP'
+  | 'ECCPWD'
+  | 'KRB5'
+  | 'GOST94'
+  | 'GOST01'
+  | 'GOST12'
+  | 'FZA'
+  | 'NULL';
+
+export type Cipher =
+  | 'AES'
+  | 'CHACHA20'
+  | 'ARIA'
+  | 'CAMELLIA'
+  | 'AEGIS'
+  | 'SM4'
+  | 'KUZNYECHIK'
+  | 'MAGMA'
+  | 'GOST89'
+  | 'SEED'
+  | 'IDEA'
+  | '3DES'
+  | 'DES'
+  | 'RC2'
+  | 'RC4'
+  | 'FZA'
+  | 'NULL';
+
+export interface CipherSuite {
+  /** Its value in a hello. Null for a few legacy suites that never had their own. */
+  readonly id: number | null;
+  /** The IANA name. */
+  readonly name: string;
+  /** The IANA name again where OpenSSL has no other. */
+  readonly openSslName: string;
+  readonly aliases: readonly string[];
+  /** The protocol whose keyword selects the suite. */
+  readonly protocol: 'SSLv2' | 'SSLv3' | 'TLSv1' | 'TLSv1.2' | 'TLSv1.3';
+  readonly keyExchange: KeyExchange;
+  readonly authentication: Authentication;
+  readonly cipher: Cipher;
+  readonly mode: 'GCM' | 'CCM' | 'CCM8' | 'MGM' | 'AEAD' | 'CBC' | 'CTR' | 'none';
+  /** The cipher's key length, which `@STRENGTH` sorts by. */
+  readonly keyBits: number;
+  /** How much of the key is secret: less than `keyBits` in export suites. */
+  readonly strengthBits: number;
+  readonly digest: 'AEAD' | 'SHA384' | 'SHA256' | 'SHA1' | 'MD5' | 'GOST94' | 'GOST89MAC' | 'OMAC';
+  readonly level: 'HIGH' | 'MEDIUM' | 'LOW' | 'EXPORT56' | 'EXPORT40' | 'NONE';
+}
+
+/** By the part of the name between `TLS_` and `_WITH_`. */
+const HANDSHAKES: Record<string, readonly [KeyExchange, Authentication]> = {
+  NULL: ['NULL', 'NULL'],
+  RSA: ['RSA', 'RSA'],
+  DH_DSS: ['DHd', 'DH'],
+  DH_RSA: ['DHr', 'DH'],
+  DHE_DSS: ['DHE', 'DSS'],
+  DHE_RSA: ['DHE', 'RSA'],
+  DH_anon: ['DHE', 'NULL'],
+  ECDH_ECDSA: ['ECDHe', 'ECDH'],
+  ECDH_RSA: ['ECDHr', 'ECDH'],
+  ECDHE_ECDSA: ['ECDHE', 'ECDSA'],
+  ECDHE_RSA: ['ECDHE', 'RSA'],
+  ECDH_anon: ['ECDHE', 'NULL'],
+  PSK: ['PSK', 'PSK'],
+  RSA_PSK: ['RSAPSK', 'RSA'],
+  DHE_PSK: ['DHEPSK', 'PSK'],
+  PSK_DHE: ['DHEPSK', 'PSK'],
+  ECDHE_PSK: ['ECDHEPSK', 'PSK'],
+  SRP_SHA: ['SRP', 'SRP'],
+  SRP_SHA_RSA: ['SRP', 'RSA'],
+  SRP_SHA_DSS: ['SRP', 'DSS'],
+  ECCPWD: ['ECCPWD', 'ECCPWD'],
+  KRB5: ['KRB5', 'KRB5'],
+  GOSTR341094: ['GOST', 'GOST94'],
+  GOSTR341094_RSA: ['RSA', 'RSA'],
+  GOSTR341001: ['GOST', 'GOST01'],
+  GOSTR341112_256: ['GOST', 'GOST12'],
+  FORTEZZA_DMS: ['FZA', 'FZA'],
+};
+
+// In the next three tables, the first row whose text occurs in the name holds.
+const CIPHERS: readonly (readonly [string, Cipher, keyBits: number])[] = [
+  ['AES_128', 'AES', 128],
+  ['AES_256', 'AES', 256],
+  ['ARIA_128', 'ARIA', 128],
+  ['ARIA_256', 'ARIA', 256],
+  ['CAMELLIA_128', 'CAMELLIA', 128],
+  ['CAMELLIA_256', 'CAMELLIA', 256],
+  ['CHACHA20', 'CHACHA20', 256],
+  ['AEGIS_128', 'AEGIS', 128],
+  ['AEGIS_256', 'AEGIS', 256],
+  ['_EDE', '3DES', 168],
+  ['_DES', 'DES', 56],
+  ['RC4', 'RC4', 128],
+  ['RC2', 'RC2', 128],
+  ['SEED', 'SEED', 128],
+  ['IDEA', 'IDEA', 128],
+  ['SM4', 'SM4', 128],
+  ['KUZNYECHIK', 'KUZNYECHIK', 256],
+  ['MAGMA', 'MAGMA', 256],
+  ['28147', 'GOST89', 256],
+  ['FORTEZZA_CBC', 'FZA', 0],
+  ['', 'NULL', 0],
+];
+
+const MODES: readonly (readonly [string, CipherSuite['mode']])[] = [
+  ['CBC', 'CBC'],
+  ['GCM', 'GCM'],
+  ['CCM_8', 'CCM8'],
+  ['CCM', 'CCM'],
+  ['MGM', 'MGM'],
+  ['POLY1305', 'AEAD'],
+  ['AEGIS', 'AEAD'],
+  ['_CTR', 'CTR'],
+  ['_CNT', 'CTR'],
+  ['', 'none'],
+];
+
+const DIGESTS: readonly (readonly [string, CipherSuite['digest']])[] = [
+  ['SHA256', 'SHA256'],
+  ['SHA384', 'SHA384'],
+  ['CCM', 'SHA256'],
+  ['MD5', 'MD5'],
+  ['_SHA', 'SHA1'],
+  ['OMAC', 'OMAC'],
+  ['IMIT', 'GOST89MAC'],
+  ['GOST89', 'GOST89MAC'],
+  ['_NULL_GOST', 'GOST94'],
+  ['GOST94', 'GOST94'],
+  ['', 'AEAD'],
+];
+
+const LEVELS: Partial<Record<Cipher, CipherSuite['level']>> = {
+  NULL: 'NONE',
+  FZA: 'NONE',
+  DES: 'LOW',
+  RC2: 'MEDIUM',
+  RC4: 'MEDIUM',
+  IDEA: 'MEDIUM',
+  SEED: 'MEDIUM',
+};
+
+function rowFor<Row extends readonly [string, ...unknown[]]>(name: string, table: readonly Row[]): Row {
+  return table.find((row) => name.includes(row[0])) as Row;
+}
+
+function protocolOf(id: number | null, name: string): CipherSuite['protocol'] {
+  if (name.startsWith('SSL_CK_')) return 'SSLv2';
+  if (!name.includes('_WITH_') || name.includes('_MGM_')) return 'TLSv1.3';
+  if (/SHA256|SHA384|CCM|ECDHE_PSK|GOSTR341112/.test(name)) return 'TLSv1.2';
+  return (id !== null && id <= 0x2b) || name.includes('FORTEZZA') ? 'SSLv3' : 'TLSv1';
+}
+
+/** A suite's name spells out its attributes, so the table holds only names. */
+export function suiteFromRow([id, name, openSslName = name, ...aliases]: SuiteRow): CipherSuite {
+  const protocol = protocolOf(id, name);
+  const handshake = protocol === 'SSLv2' ? 'RSA' : name.slice(4, name.search(/_EXPORT|_WITH_/));
+  const [keyExchange, authentication] = (protocol !== 'TLSv1.3' && HANDSHAKES[handshake]) || (['any', 'any'] as const);
+  const [, cipher, keyBits] = rowFor(name, CIPHERS);
+  const exportBits = name.includes('EXPORT1024') ? 56 : name.includes('EXPORT') ? 40 : undefined;
+  return Object.freeze({
+    id,
+    name,
+    openSslName,
+    aliases,
+    protocol,
+    keyExchange,
+    authentication,
+    cipher,
+    mode: rowFor(name, MODES)[1],
+    keyBits,
+    strengthBits: exportBits ?? keyBits,
+    digest: protocol === 'TLSv1.3' ? 'AEAD' : rowFor(name, DIGESTS)[1],
+    level: exportBits ? (`EXPORT${exportBits}` as const) : (LEVELS[cipher] ?? 'HIGH'),
+  });
+}
+
+export function isTls13(suite: CipherSuite): boolean {
+  return suite.protocol === 'TLSv1.3';
+}
+
+export function isAead({ mode }: CipherSuite): boolean {
+  return mode !== 'CBC' && mode !== 'CTR' && mode !== 'none';
+}
+
+/** Targets spell and describe suites in their own ways, so identity is the id. */
+export function sameSuite(a: CipherSuite, b: CipherSuite): boolean {
+  return a.id === null ? a.name === b.name : a.id === b.id;
+}

@@ -1,0 +1,52 @@
+import { TlskitError } from '../errors.js';
+import { didYouMean } from '../suggest.js';
+import { quote } from '../text.js';
+import { type CipherSuite, suiteFromRow } from './suite.js';
+import { SIGNAL_ROWS, SUITE_ROWS } from './suite-names.js';
+
+/** Every suite that tlskit knows, in the order of the registry. */
+export const CIPHER_SUITES: readonly CipherSuite[] = Object.freeze(SUITE_ROWS.map(suiteFromRow));
+
+/** Indexes suites under each of their names. */
+export function indexByName(suites: readonly CipherSuite[]): Map<string, CipherSuite> {
+  const index = new Map<string, CipherSuite>();
+  for (const suite of suites) {
+    index.set(suite.name, suite).set(suite.openSslName, suite);
+    for (const alias of suite.aliases) index.set(alias, suite);
+  }
+  return index;
+}
+
+/** Java writes `SSL_` for `TLS_` in the names of older suites. */
+export function lookUpName(index: ReadonlyMap<string, CipherSuite>, name: string): CipherSuite | undefined {
+  return index.get(name) ?? index.get(name.replace(/^SSL_/, 'TLS_'));
+}
+
+const BY_NAME = indexByName(CIPHER_SUITES);
+const BY_ID = new Map(CIPHER_SUITES.map((suite) => [suite.id, suite]));
+
+/**
+ * Finds a suite by IANA name, OpenSSL name or id.
+ * @example
+ * findCipherSuite('0xC0,0x2F')?.openSslName; // 'ECDHE-RSA-AES128-GCM-SHA256'
+ */
+export function findCipherSuite(nameOrId: string | number): CipherSuite | undefined {
+  if (typeof nameOrId === 'number') return BY_ID.get(nameOrId);
+  const digits = /^(?:0x)?([0-9a-f]{2})(?:, ?0x)?([0-9a-f]{2}|[0-9a-f]{4})$/i.exec(nameOrId);
+  return digits ? BY_ID.get(Number.parseInt(`${digits[1]}${digits[2]}`, 16)) : lookUpName(BY_NAME, nameOrId);
+}
+
+export function suggestSuite(name: string): string | undefined {
+  return didYouMean(name, BY_NAME.keys());
+}
+
+export function requireCipherSuite(name: string): CipherSuite {
+  const suite = findCipherSuite(name);
+  if (suite) return suite;
+  const mend = suggestSuite(name) ?? 'give an OpenSSL name, an IANA name or a hex id such as 0xC02F';
+  throw new TlskitError('unknown-suite', `unknown cipher suite ${quote(name)}; ${mend}`);
+}
+
+export function isSignal(name: string): boolean {
+  return SIGNAL_ROWS.some((row) => row[1] === name);
+}

@@ -1,0 +1,126 @@
+import type { Rule } from '../engine.js';
+import { anyKeyword, defineKeywords } from '../keywords.js';
+import {
+  type CipherSuitePredicate,
+  matchAttributes as match,
+  matchAll,
+  matchNot,
+  matchNothing,
+} from '../predicates.js';
+import { type CipherSuite, isAead, isTls13 } from '../suite.js';
+import { CIPHER_SUITES } from '../suites.js';
+import { DEFAULT_TLS13_NAMES, orderBy, type Target } from './target.js';
+
+const usesPsk = anyKeyword('PSK');
+
+/** The suites of a stock build, which leaves out 3DES, RC4, SEED and IDEA. */
+function isBuiltIn(suite: CipherSuite): boolean {
+  const { id, cipher, mode, keyExchange, authentication } = suite;
+  if (isTls13(suite)) return cipher === 'AES' || cipher === 'CHACHA20';
+  if (!/^((EC)?DHE(PSK)?|RSA(PSK)?|PSK|SRP)$/.test(keyExchange) || id === null || id >= 0xd000) return false;
+  if (cipher === 'ARIA') return mode === 'GCM' && authentication !== 'NULL';
+  if (cipher === 'CAMELLIA') return mode === 'CBC';
+  return cipher === 'AES' || cipher === 'CHACHA20' || cipher === 'NULL';
+}
+
+/** OpenSSL files a suite under the oldest protocol that it will use it with. */
+function oldestProtocol(suite: CipherSuite): CipherSuite['protocol'] {
+  if (isAead(suite)) return isTls13(suite) ? 'TLSv1.3' : 'TLSv1.2';
+  if (suite.digest === 'SHA256' || suite.digest === 'SHA384') return usesPsk(suite) ? 'TLSv1' : 'TLSv1.2';
+  return suite.keyExchange.startsWith('ECDHE') ? 'TLSv1' : 'SSLv3';
+}
+
+const suites = orderBy(
+  CIPHER_SUITES.filter(isBuiltIn).map((suite) => ({
+    ...suite,
+    protocol: oldestProtocol(suite),
+    digest: isAead(suite) ? ('AEAD' as const) : suite.digest,
+  })),
+  (suite) => [
+    suite.keyExchange === 'ECDHE' || suite.keyExchange === 'DHE',
+    isAead(suite),
+    suite.protocol === 'TLSv1.2',
+    suite.strengthBits,
+    suite.keyExchange !== 'PSK',
+    suite.keyExchange !== 'RSA',
+    suite.authentication !== 'NULL',
+    suite.digest !== 'MD5',
+    suite.cipher === 'AES' && suite.mode === 'GCM',
+    suite.cipher === 'CHACHA20',
+    suite.cipher === 'AES',
+    suite.keyExchange === 'ECDHE' && suite.authentication === 'ECDSA',
+    suite.keyExchange === 'ECDHE',
+    suite.id ?? 0,
+  ],
+);
+const byName = new Map(suites.map((suite) => [suite.openSslName, suite]));
+
+const notDefault = matchAll(anyKeyword('ALL'), anyKeyword('aNULL', 'DSS', 'AESCCM', 'ARIA', 'CAMELLIA'));
+
+const keywords = defineKeywords(
+  {
+    COMPLEMENTOFDEFAULT: notDefault,
+    RSA: anyKeyword('kRSA'),
+    DH: anyKeyword('kDHE'),
+    ECDH: anyKeyword('kECDHE'),
+    FIPS: matchAll(match({ cipher: 'AES', mode: ['CBC', 'GCM'] }), matchNot(anyKeyword('SRP'))),
+  },
+  `EXP EXPORT EXPORT40 EXPORT56 SSLv2 kDHr kDHd kDH aDH kECDHr kECDHe kECDH aECDH EECDHE
+   RSAPSK kEDHPSK DHEPSK EDHPSK kEECDHPSK ECDHEPSK EECDHPSK KRB5 kKRB5 aKRB5 FZA kFZA aFZA eFZA
+   kGOST aGOST aGOST94 aGOST01 aGOST12 GOST89 GOST94 GOST89MAC 3DES DES RC4 RC2 IDEA SEED`,
+);
+
+/** HIGH, FIPS and COMPLEMENTOFDEFAULT share one bit field in OpenSSL, so they do not combine as they read. */
+function combine(words: readonly string[], predicates: CipherSuitePredicate[]): CipherSuitePredicate[] {
+  if (words.includes('HIGH') && words.includes('FIPS')) return [matchNothing];
+  const firstStrength = words.findIndex((word) => word === 'HIGH' || word === 'FIPS' || byName.has(word));
+  return predicates.filter((_, index) => !(words[index] === 'COMPLEMENTOFDEFAULT' && index < firstStrength));
+}
+
+function suiteB(word: string, ...keyBits: number[]): { word: string; rules: Rule[]; final: boolean } {
+  const kind = { keyExchange: 'ECDHE', authentication: 'ECDSA', cipher: 'AES', mode: 'GCM' } as const;
+  const rules = keyBits.map((bits): Rule => ({ action: 'add', matches: match({ ...kind, keyBits: bits }) }));
+  return { word, rules, final: true };
+}
+
+/** OpenSSL 3.0 as Debian builds it. */
+export const openssl: Target = {
+  name: 'openssl',
+  title: 'OpenSSL 3.0',
+  suites,
+  supported: suites,
+  findSuite: (name) => byName.get(name),
+  keywords,
+  macros: new Map(),
+  openings: [
+    {
+      word: 'DEFAULT',
+      rules: [
+        { action: 'add', matches: anyKeyword('ALL') },
+        { action: 'delete', matches: (suite) => notDefault(suite) || suite.cipher === 'NULL' },
+      ],
+      final: false,
+    },
+    suiteB('SUITEB128ONLY', 128),
+    suiteB('SUITEB128C2', 256),
+    suiteB('SUITEB128', 128, 256),
+    suiteB('SUITEB192', 256),
+  ],
+  syntax: { separators: /[:;, ]*/y, word: /[A-Za-z0-9.=-]*/y, directive: /[A-Za-z0-9.=-]*/y },
+  onUnknownWord: ({ word }) => (word === '' ? 'refuse' : 'skip-rule'),
+  combine,
+  strengthOf: (suite) => suite.strengthBits,
+  removedComeFirst: true,
+  securityLevels: 'handshake',
+  defaultSecurityLevel: 2,
+  refusesTls13Names: false,
+  skipsUnknownTls13Names: true,
+  alwaysListsTls13: true,
+  refusesEmptyResult: true,
+  server: {
+    ciphersuites: DEFAULT_TLS13_NAMES,
+    prefer: 'client',
+    oldestVersion: (securityLevel) => (securityLevel === 0 ? '1.0' : '1.2'),
+    skipsVersionsWithoutSuites: false,
+  },
+};

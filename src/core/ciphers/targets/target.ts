@@ -1,0 +1,76 @@
+import type { Action, EngineQuirks, Rule } from '../engine.js';
+import type { Keywords } from '../keywords.js';
+import type { CipherSuitePredicate } from '../predicates.js';
+import type { CipherSuite } from '../suite.js';
+
+export type TargetName = 'standard' | 'openssl' | 'wildfly';
+
+export const DEFAULT_TLS13_NAMES = 'TLS_AES_256_GCM_SHA384:TLS_CHACHA20_POLY1305_SHA256:TLS_AES_128_GCM_SHA256';
+
+/** Where an unknown word stands. */
+export interface WordContext {
+  readonly action: Action;
+  readonly word: string;
+  readonly isFirst: boolean;
+  readonly isLast: boolean;
+}
+
+/** How one implementation reads cipher strings: its tables and its quirks. */
+export interface Target extends EngineQuirks {
+  readonly name: TargetName;
+  /** Its name in a sentence. */
+  readonly title: string;
+  /** Every suite that it knows. */
+  readonly suites: readonly CipherSuite[];
+  /** What it supports, in its order, unless the user gives a list. */
+  readonly supported: readonly CipherSuite[];
+  readonly findSuite: (name: string) => CipherSuite | undefined;
+  readonly keywords: Keywords;
+  /** Words that stand for whole rules, and only where they stand alone. */
+  readonly macros: ReadonlyMap<string, readonly Rule[]>;
+  /** Rules that hold only where the string starts with their word. With `final`, the rest is not read. */
+  readonly openings?: readonly { word: string; rules: readonly Rule[]; final: boolean }[];
+
+  /** Sticky patterns: what stands between rules, a word, and a word after `@`. */
+  readonly syntax: { readonly separators: RegExp; readonly word: RegExp; readonly directive: RegExp };
+  readonly onUnknownWord: (context: WordContext) => 'refuse' | 'skip-rule' | 'skip-word';
+  /** Whether it accepts a word that is neither keyword nor suite, and matches nothing with it. */
+  readonly isDeadName?: (word: string) => boolean;
+  /** Gives `A+B` another meaning than "A and B". */
+  readonly combine?: (words: readonly string[], predicates: CipherSuitePredicate[]) => CipherSuitePredicate[];
+  /** What `@SECLEVEL=n` does: shorten the list, act only in handshakes, or get the string refused. */
+  readonly securityLevels: 'filter' | 'handshake' | 'refuse';
+  readonly defaultSecurityLevel: number;
+
+  /** A TLS 1.3 name in the cipher string gets it refused, rather than ignored. */
+  readonly refusesTls13Names: boolean;
+  /** Its TLS 1.3 list skips unknown names, rather than refusing them. */
+  readonly skipsUnknownTls13Names: boolean;
+  /** The default TLS 1.3 suites stand in front of every string's result. */
+  readonly alwaysListsTls13: boolean;
+  /** A string that matches nothing leaves no suite at all, not even for TLS 1.3. */
+  readonly refusesEmptyResult: boolean;
+
+  /** How a server behaves when only its cipher string is set. */
+  readonly server: {
+    readonly ciphersuites: string;
+    readonly prefer: 'client' | 'server';
+    readonly oldestVersion: (securityLevel: number) => '1.0' | '1.2';
+    /** It falls back to an older version when it has no TLS 1.3 suite. */
+    readonly skipsVersionsWithoutSuites: boolean;
+  };
+}
+
+/** Orders suites by a list of preferences, the weightiest first. Higher and true come first. */
+export function orderBy(
+  suites: readonly CipherSuite[],
+  preferences: (suite: CipherSuite) => readonly (number | boolean)[],
+): CipherSuite[] {
+  return suites
+    .map((suite) => ({ suite, ranks: preferences(suite) }))
+    .sort((a, b) => {
+      const deciding = a.ranks.findIndex((rank, index) => rank !== b.ranks[index]);
+      return deciding < 0 ? 0 : Number(b.ranks[deciding]) - Number(a.ranks[deciding]);
+    })
+    .map(({ suite }) => suite);
+}
