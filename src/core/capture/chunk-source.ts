@@ -1,0 +1,108 @@
+import { createGunzip } from 'node:zlib';
+import { asBuffer } from '../bytes.js';
+import type { Warning } from '../errors.js';
+
+/** Bytes, or chunks of them. A chunk's memory may be reused as soon as the next chunk is asked for. */
+export type ByteSource = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+export const IDLE = Symbol('idle');
+const LARGEST_CHUNK = 1 << 20;
+
+async function* chunksOf(source: ByteSource): AsyncGenerator<Buffer> {
+  for await (const chunk of source instanceof Uint8Array ? [source] : source) {
+    // Small steps keep the hellos that one step finds from piling up.
+    for (let at = 0; at < chunk.length; at += LARGEST_CHUNK) yield asBuffer(chunk).subarray(at, at + LARGEST_CHUNK);
+  }
+}
+
+/** Reads a source chunk by chunk, can look ahead, and can give up waiting for a while. */
+export class ChunkSource {
+  /** How long it has waited for input in all, in milliseconds. */
+  waited = 0;
+  private readonly chunks: AsyncGenerator<Buffer>;
+  private pending: Promise<IteratorResult<Buffer>> | undefined;
+  private lookahead: Buffer | undefined;
+
+  constructor(source: ByteSource) {
+    this.chunks = chunksOf(source);
+  }
+
+  /** Undefined at the end. */
+  async next(): Promise<Buffer | undefined> {
+    const { lookahead } = this;
+    this.lookahead = undefined;
+    if (lookahead) return lookahead;
+    const result = await (this.pending ?? this.chunks.next());
+    this.pending = undefined;
+    return result.done ? undefined : result.value;
+  }
+
+  /** Like `next`, but gives IDLE if nothing comes in time. */
+  async nextWithin(milliseconds: number): Promise<Buffer | undefined | typeof IDLE> {
+    if (this.lookahead) return this.next();
+    this.pending ??= this.chunks.next();
+    const start = Date.now();
+    let timer: NodeJS.Timeout | undefined;
+    const idle = new Promise<typeof IDLE>((resolve) => {
+      timer = setTimeout(resolve, milliseconds, IDLE);
+    });
+    const winner = await Promise.race([this.pending, idle]).finally(() => clearTimeout(timer));
+    this.waited += Date.now() - start;
+    return winner === IDLE ? IDLE : this.next();
+  }
+
+  /** At least the first `size` bytes, unless the source is shorter. They will be read again. */
+  async peek(size: number): Promise<Buffer> {
+    let head = (await this.next()) ?? Buffer.alloc(0);
+    while (head.length < size) {
+      const kept = Buffer.from(head);
+      const chunk = await this.next();
+      head = chunk ? Buffer.concat([kept, chunk]) : kept;
+      if (!chunk) break;
+    }
+    this.lookahead = head;
+    return head;
+  }
+
+  /** Lets the source release its file or socket. A read may still be under way, so this does not wait. */
+  close(): void {
+    this.chunks.return(undefined).catch(() => undefined);
+  }
+}
+
+export function isGzip(head: Buffer): boolean {
+  return head[0] === 0x1f && head[1] === 0x8b;
+}
+
+/** Unpacks as it goes. Damaged or cut-off data gives all that came before, and a warning. */
+export async function* gunzipped(source: ChunkSource, warn: (warning: Warning) => void): AsyncGenerator<Buffer> {
+  const gunzip = createGunzip({ chunkSize: 1 << 16 });
+  let failure: Error | undefined;
+  let wake = (): void => undefined;
+  gunzip.on('readable', () => wake()).on('end', () => wake());
+  gunzip.on('error', (error) => {
+    failure = error;
+    wake();
+  });
+
+  // Each chunk is drained before the next is asked for, so the source may reuse its memory.
+  for (let hasMore = true; hasMore && !failure && !gunzip.readableEnded; ) {
+    const chunk = await source.next();
+    let isTaken = false;
+    hasMore = chunk !== undefined;
+    if (!chunk) gunzip.end();
+    else {
+      gunzip.write(chunk, () => {
+        isTaken = true;
+        wake();
+      });
+    }
+    for (;;) {
+      const unpacked: Buffer | null = gunzip.read();
+      if (unpacked) yield unpacked;
+      else if (isTaken || failure || gunzip.readableEnded) break;
+      else await new Promise<void>((resolve) => (wake = resolve));
+    }
+  }
+  if (failure) warn({ code: 'cut-off', message: `the gzip data is cut off or damaged (${failure.message})` });
+}

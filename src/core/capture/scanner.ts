@@ -1,0 +1,114 @@
+import { hasCode } from '../errors.js';
+import { DtlsFlow, dtlsContents, isClientHello, mayBeDtls } from './dtls-flow.js';
+import { EarlySegments } from './early-segments.js';
+import { FlowTable } from './flow-table.js';
+import { HelloQueue } from './hello-queue.js';
+import { LayerDecoder, type TransportSink } from './layers.js';
+import type { ObservedHello } from './observed-hello.js';
+import { type Packet, Tcp } from './packet.js';
+import { QuicFlow } from './quic-flow.js';
+import { decryptInitial, initialPackets, isRetry, mayBeQuicLongHeader } from './quic-initial.js';
+import { Tally } from './tally.js';
+import { helloStartIn, TcpFlow } from './tcp-flow.js';
+
+const APPLICATION_DATA = 23;
+
+/** Frames go in through `layers`, and hellos come out through `take`. Only a hello makes a flow. */
+export class PacketScanner implements TransportSink {
+  readonly tally = new Tally();
+  readonly layers = new LayerDecoder(this, this.tally);
+  readonly queue = new HelloQueue(this.tally);
+  private readonly flows = new FlowTable(this.tally);
+  private readonly early = new EarlySegments();
+
+  take(): ObservedHello | undefined {
+    return this.queue.take(this.layers.packet.seconds);
+  }
+
+  finish(): void {
+    this.flows.removeAll();
+  }
+
+  tcpSegment(packet: Packet): void {
+    const { flags } = packet;
+    if (packet.start === packet.end && !(flags & (Tcp.SYN | Tcp.FIN | Tcp.RST))) return;
+    let flow = this.flows.find(packet, 'tcp') as TcpFlow | undefined;
+    if (flags & Tcp.SYN) {
+      if (flow && !(flags & Tcp.ACK)) flow = this.reusePort(flow, packet);
+      // With TCP Fast Open a SYN carries data, which starts one number later.
+      packet.sequence = (packet.sequence + 1) | 0;
+    }
+    if (packet.start < packet.end && !flow?.canSkip(packet)) flow = this.tcpData(flow, packet);
+    if (flow && flags & (Tcp.FIN | Tcp.RST)) flow.end(!flow.isFromClient(packet) || (flags & Tcp.RST) !== 0);
+  }
+
+  udpDatagram(packet: Packet): void {
+    try {
+      if (mayBeQuicLongHeader(packet.data, packet.start, packet.end)) this.quic(packet);
+      else if (mayBeDtls(packet.data, packet.start, packet.end)) this.dtls(packet);
+    } catch (error) {
+      if (!hasCode(error, 'malformed-hello')) throw error;
+      this.tally.damaged++;
+    }
+  }
+
+  private reusePort(flow: TcpFlow, syn: Packet): TcpFlow | undefined {
+    this.early.forget(syn);
+    flow.restart();
+    // Without a FIN or RST before it, this may be a late copy of the first SYN.
+    if (!flow.hasEnded) return flow;
+    this.flows.remove(flow);
+    return undefined;
+  }
+
+  private tcpData(known: TcpFlow | undefined, packet: Packet): TcpFlow | undefined {
+    let flow = known;
+    if (flow?.hasSidesWrong(packet)) {
+      this.flows.remove(flow);
+      flow = undefined;
+    }
+    if (flow && !flow.isFromClient(packet)) {
+      flow.serverData(packet);
+    } else {
+      if (!flow && helloStartIn(packet) >= 0) flow = this.flows.add(new TcpFlow(packet, this.queue, this.early));
+      if (flow) flow.clientData(packet);
+      else this.unclaimed(packet);
+    }
+    if (flow) this.flows.reweigh(flow);
+    return flow;
+  }
+
+  private unclaimed(packet: Packet): void {
+    if (packet.data[packet.start] === APPLICATION_DATA && packet.data[packet.start + 1] === 3)
+      this.tally.tlsWithoutHello++;
+    this.early.keep(packet);
+  }
+
+  private quic(packet: Packet): void {
+    const datagram = packet.payload();
+    let flow = this.flows.find(packet, 'quic') as QuicFlow | undefined;
+    if (isRetry(datagram)) flow?.noteRetry();
+    for (const initial of initialPackets(datagram)) {
+      if (flow?.continueAttempt(initial, packet)) continue;
+      const plaintext = decryptInitial(initial, initial.destinationId, 'client');
+      if (!plaintext) continue;
+      flow ??= this.flows.add(new QuicFlow(packet, this.queue));
+      flow.beginAttempt(initial.destinationId, plaintext, packet);
+    }
+    if (flow) this.flows.reweigh(flow);
+  }
+
+  private dtls(packet: Packet): void {
+    let flow = this.flows.find(packet, 'dtls') as DtlsFlow | undefined;
+    for (const content of dtlsContents(packet.payload())) {
+      if (isClientHello(content)) {
+        if (flow && !flow.isFromClient(packet)) this.flows.remove(flow);
+        if (!flow?.isFromClient(packet)) flow = this.flows.add(new DtlsFlow(packet, this.queue));
+        flow.clientHello(content, packet);
+      } else if (flow && !flow.isFromClient(packet)) {
+        flow.serverContent(content);
+      }
+    }
+    if (flow) this.flows.reweigh(flow);
+  }
+}

@@ -1,0 +1,47 @@
+import { asBuffer } from '../bytes.js';
+import { TlskitError } from '../errors.js';
+import { type ClientHello, parseClientHello } from './client-hello.js';
+import { frameHello, RECORD_HEADER_SIZE } from './records.js';
+
+function window(source: Uint8Array, offset: number, length: number): Buffer {
+  if (
+    !Number.isInteger(offset) ||
+    !Number.isInteger(length) ||
+    offset < 0 ||
+    length < 0 ||
+    offset + length > source.length
+  ) {
+    const message = `offset ${offset} and length ${length} do not lie within the buffer's ${source.length} bytes`;
+    throw new TlskitError('invalid-argument', message);
+  }
+  return asBuffer(source).subarray(offset, offset + length);
+}
+
+function needMore(have: number, need: number): TlskitError {
+  return new TlskitError('need-more-bytes', `the hello needs at least ${need} bytes, and only ${have} are here`);
+}
+
+/**
+ * How many bytes `explore` needs, as far as these bytes tell. It never asks for more than the hello takes.
+ * The answer grows when the hello spans several records, so ask again until you have that many.
+ * Throws `need-more-bytes` on fewer than RECORD_HEADER_SIZE bytes, and `not-tls` or `malformed-hello`.
+ * @example
+ * while (bytes.length < RECORD_HEADER_SIZE || bytes.length < getRequiredSize(bytes)) bytes = await readMore(bytes);
+ */
+export function getRequiredSize(source: Uint8Array, offset = 0, length: number = source.length - offset): number {
+  const { size } = frameHello(window(source, offset, length));
+  if (length < RECORD_HEADER_SIZE) throw needMore(length, RECORD_HEADER_SIZE);
+  return size;
+}
+
+/**
+ * Reads the ClientHello at the start of a connection's bytes, and leaves them unchanged.
+ * Throws `need-more-bytes`, `not-tls` or `malformed-hello`.
+ * @example
+ * const { serverName, alpn, cipherSuites } = explore(bytes);
+ */
+export function explore(source: Uint8Array, offset = 0, length: number = source.length - offset): ClientHello {
+  const { size, message } = frameHello(window(source, offset, length));
+  if (!message) throw needMore(length, size);
+  return parseClientHello(message, 'tcp');
+}

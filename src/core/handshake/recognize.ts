@@ -1,0 +1,78 @@
+/** How many bytes it takes to be sure that a ClientHello starts somewhere. */
+export const SIGNATURE_BYTES = 11;
+
+export const CHANGE_CIPHER_SPEC = 20;
+export const ALERT = 21;
+export const HANDSHAKE = 22;
+export const CLIENT_HELLO = 1;
+export const SERVER_HELLO = 2;
+
+/** An SSLv2 header, message type 1 and a version of SSL 2.0 or later. */
+export function mayStartSslv2Hello(data: Buffer, at: number, end: number): boolean {
+  const size = end - at;
+  if ((data[at] as number) < 0x80 || (size > 2 && data[at + 2] !== CLIENT_HELLO)) return false;
+  return size < 5 || data[at + 3] === 3 || (data[at + 3] === 0 && data[at + 4] === 2);
+}
+
+function sslv2LengthsAgree(data: Buffer, at: number): boolean {
+  const fields = data.readUInt16BE(at + 5) + data.readUInt16BE(at + 7) + data.readUInt16BE(at + 9);
+  return (data.readUInt16BE(at) & 0x7fff) === 9 + fields;
+}
+
+/** Whether the bytes at `at`, however few, fit the start of a ClientHello. This runs on every packet. */
+export function mayStartHello(data: Buffer, at: number, end: number): boolean {
+  const size = end - at;
+  if (data[at] !== HANDSHAKE) {
+    if (!mayStartSslv2Hello(data, at, end)) return false;
+    return size < SIGNATURE_BYTES ? (data[at] as number) < 0x84 : sslv2LengthsAgree(data, at);
+  }
+  if ((size > 1 && data[at + 1] !== 3) || (size > 2 && (data[at + 2] as number) > 4)) return false;
+  if (size < 6) return true;
+  const inRecord = Math.min(size - 5, data.readUInt16BE(at + 3));
+  return (
+    inRecord > 0 &&
+    data[at + 5] === CLIENT_HELLO &&
+    (inRecord < 2 || (data[at + 6] as number) <= 2) &&
+    (inRecord < 5 || data[at + 9] === 3 || data[at + 9] === 0x7f)
+  );
+}
+
+/** Where the first hello record starts in `from` to `until`, behind a preamble of any kind. -1 if none does. */
+export function findHelloStart(data: Buffer, from: number, until: number, end: number): number {
+  const last = Math.min(until, end - SIGNATURE_BYTES);
+  for (let at = from; at <= last; at++) {
+    if (data[at] === HANDSHAKE && data[at + 1] === 3 && mayStartHello(data, at, end)) return at;
+  }
+  return -1;
+}
+
+/** A hello with no record around it, as debuggers and QUIC give it. */
+export function startsBareHello(data: Buffer): boolean {
+  return data[0] === CLIENT_HELLO && data[1] === 0 && (data.length < 5 || data[4] === 3);
+}
+
+const LOOKALIKES: readonly (readonly [RegExp, string])[] = [
+  [/^16030.{5}02/, 'a ServerHello; the ClientHello goes the other way'],
+  [/^16030/, 'a later TLS handshake message; record from the start of the connection'],
+  [/^15030/, 'a TLS alert'],
+  [/^1[47]030/, 'encrypted TLS data; record from the start of the connection'],
+  [/^(28b52ffd|fd377a58|425a68|04224d18|504b0304)/, 'compressed data other than gzip; unpack it first'],
+  [/^(736e6f6f70|474d4255)/, 'a snoop or NetMon capture; convert it with editcap'],
+];
+
+const TEXT_LOOKALIKES: readonly (readonly [RegExp, string])[] = [
+  [/^CONNECT /, 'a CONNECT request with no hello after it'],
+  [/^(PROXY |\r\n\r\n\0\r\nQUIT)/, 'a PROXY header with no hello after it'],
+  [/^((GET|POST|HEAD|PUT|DELETE|OPTIONS|PATCH|PRI) |HTTP\/)/, 'plain HTTP'],
+  [/^SSH-/, 'SSH'],
+  [/^\s*-----BEGIN/, 'PEM, which tlskit inspect reads'],
+  [/^[\s -~]+$/, 'text that is no known kind of dump'],
+];
+
+/** Says what bytes that hold no hello seem to be. */
+export function describeBytes(data: Buffer): string {
+  if (data.length === 0) return 'nothing: the input is empty';
+  const [hex, text] = [data.toString('hex', 0, 8), data.toString('latin1', 0, 64)];
+  const known = LOOKALIKES.find(([sign]) => sign.test(hex)) ?? TEXT_LOOKALIKES.find(([sign]) => sign.test(text));
+  return known?.[1] ?? `bytes that are not TLS (they start ${hex})`;
+}

@@ -1,0 +1,89 @@
+import { TlskitError } from '../errors.js';
+import { describeSize, LIMITS } from '../limits.js';
+import { Reader } from './reader.js';
+import { CLIENT_HELLO, describeBytes, HANDSHAKE, mayStartSslv2Hello } from './recognize.js';
+
+/** The size of a TLS record's header, and the least that `getRequiredSize` needs. */
+export const RECORD_HEADER_SIZE = 5;
+export const MESSAGE_HEADER_SIZE = 4;
+
+/** A handshake message out of its records. */
+export interface HelloMessage {
+  readonly format: 'tls' | 'dtls' | 'sslv2';
+  readonly recordVersion: number | null;
+  /** Without the message's type and length. */
+  readonly body: Buffer;
+}
+
+/** `size` is how many bytes the records take. While the message is missing, they take at least that many. */
+export interface Framing {
+  readonly size: number;
+  readonly message?: HelloMessage;
+}
+
+export function checkHelloSize(size: number): void {
+  if (size <= LIMITS.helloBytes) return;
+  const limit = describeSize(LIMITS.helloBytes);
+  throw new TlskitError('malformed-hello', `the hello claims ${size} bytes, which is over the limit of ${limit}`);
+}
+
+function notTls(bytes: Buffer): TlskitError {
+  return new TlskitError('not-tls', `expected a ClientHello, but found ${describeBytes(bytes)}`);
+}
+
+/** Joins the records that hold one handshake message of the given type (RFC 8446, 5.1). */
+export function frameMessage(bytes: Buffer, type: number): Framing {
+  const records = new Reader(bytes);
+  const fragments: Buffer[] = [];
+  let recordVersion: number | undefined;
+  let messageSize: number | undefined;
+  let gathered = 0;
+
+  while (messageSize === undefined || gathered < messageSize) {
+    if (records.remaining < RECORD_HEADER_SIZE) {
+      const missing = gathered === 0 ? 0 : (messageSize ?? MESSAGE_HEADER_SIZE) - gathered;
+      return { size: records.position + RECORD_HEADER_SIZE + missing };
+    }
+    if (records.uint8() !== HANDSHAKE)
+      throw new TlskitError('malformed-hello', 'another kind of record cuts into the hello');
+    const version = records.uint16();
+    const length = records.uint16();
+    recordVersion ??= version;
+    if (length === 0) throw new TlskitError('malformed-hello', 'a handshake record is empty');
+    if (gathered === 0 && records.remaining > 0 && bytes[records.position] !== type) throw notTls(bytes);
+    if (length > records.remaining) return { size: records.position + length };
+
+    const fragment = records.take(length).bytes();
+    fragments.push(fragment);
+    gathered += length;
+    if (messageSize === undefined && gathered >= MESSAGE_HEADER_SIZE) {
+      const header = fragments.length === 1 ? fragment : Buffer.concat(fragments);
+      messageSize = MESSAGE_HEADER_SIZE + header.readUIntBE(1, 3);
+      checkHelloSize(messageSize);
+    }
+  }
+  const message = fragments.length === 1 ? (fragments[0] as Buffer) : Buffer.concat(fragments);
+  const body = message.subarray(MESSAGE_HEADER_SIZE, messageSize);
+  return { size: records.position, message: { format: 'tls', recordVersion: recordVersion ?? null, body } };
+}
+
+/** Frames the ClientHello at the start of a stream, in TLS records or in the SSLv2 format (RFC 5246, E.2). */
+export function frameHello(bytes: Buffer): Framing {
+  if (bytes.length === 0) return { size: RECORD_HEADER_SIZE };
+  if (bytes[0] === HANDSHAKE && (bytes.length < 2 || bytes[1] === 3)) return frameMessage(bytes, CLIENT_HELLO);
+  if (!mayStartSslv2Hello(bytes, 0, bytes.length)) throw notTls(bytes);
+  if (bytes.length < RECORD_HEADER_SIZE) return { size: RECORD_HEADER_SIZE };
+  const size = 2 + (bytes.readUInt16BE(0) & 0x7fff);
+  if (size < RECORD_HEADER_SIZE) throw new TlskitError('malformed-hello', 'the SSLv2 record is too short for a hello');
+  if (bytes.length < size) return { size };
+  return { size, message: { format: 'sslv2', recordVersion: 0x0002, body: bytes.subarray(3, size) } };
+}
+
+/** Frames a ClientHello that has no records around it. */
+export function frameBareHello(bytes: Buffer): Framing {
+  if (bytes.length < MESSAGE_HEADER_SIZE) return { size: MESSAGE_HEADER_SIZE };
+  const size = MESSAGE_HEADER_SIZE + bytes.readUIntBE(1, 3);
+  checkHelloSize(size);
+  if (bytes.length < size) return { size };
+  return { size, message: { format: 'tls', recordVersion: null, body: bytes.subarray(MESSAGE_HEADER_SIZE, size) } };
+}
