@@ -1,0 +1,196 @@
+import type { Element } from '../der/decode.js';
+import { TlskitError, type Warning } from '../errors.js';
+import { type Content, type Input, readContents, wrongContent } from '../keys/contents.js';
+import { HashingBudget } from '../keys/encrypted-key.js';
+import { fromSpki, type Key, keysMatch, toSpki } from '../keys/key.js';
+import { quote } from '../text.js';
+import { keyWarnings } from '../x509/acceptance.js';
+import { type Certificate, isSignedBy, parseCertificate, parseRequest } from '../x509/parse.js';
+import { LEGACY_PKCS12_MEND, readPkcs12 } from './pkcs12-read.js';
+import { openKey } from './read-keys.js';
+import { parseParameters } from './read-parameters.js';
+import {
+  type CertificateReport,
+  type KeyReport,
+  type ParametersReport,
+  parametersOfSpki,
+  type RequestReport,
+  reportCertificate,
+  reportKey,
+  reportParameters,
+  reportRequest,
+} from './reports.js';
+
+export interface InspectOptions {
+  readonly passphrase?: string | undefined;
+  /** Checks that this key belongs to the certificate, request or key. In a chain, that is the leaf. */
+  readonly key?: Key | undefined;
+  /** Checks that no certificate expires within this many seconds. */
+  readonly checkEnd?: number | undefined;
+}
+
+/** One thing in a file. It never holds private material. */
+export type InspectedItem = { readonly alias?: string; readonly warnings: readonly Warning[] } & (
+  | CertificateReport
+  | RequestReport
+  | { readonly type: 'private key' | 'public key'; readonly format: string; readonly key: KeyReport }
+  | { readonly type: 'parameters'; readonly key: ParametersReport }
+);
+
+export interface InspectionCheck {
+  readonly check: 'signature' | 'key' | 'expiry';
+  readonly passed: boolean;
+  readonly message: string;
+}
+
+export interface Inspection {
+  readonly items: readonly InspectedItem[];
+  readonly checks: readonly InspectionCheck[];
+  /** About the file as a whole. Each item has its own too. */
+  readonly warnings: readonly Warning[];
+}
+
+interface Found {
+  readonly item: InspectedItem;
+  readonly spki?: Buffer;
+  readonly certificate?: Certificate;
+}
+
+function foundKey(key: Key, format: string, alias?: string): Found {
+  const spki = toSpki(key);
+  const parameters = parametersOfSpki(spki);
+  const type = key.type === 'private' ? 'private key' : 'public key';
+  return {
+    spki,
+    item: {
+      type,
+      ...(alias && { alias }),
+      format,
+      key: reportKey(spki, parameters),
+      warnings: keyWarnings(parameters),
+    },
+  };
+}
+
+async function foundCertificate(element: Element, alias?: string): Promise<Found> {
+  const certificate = parseCertificate(element);
+  return {
+    certificate,
+    spki: certificate.spki,
+    item: { ...(await reportCertificate(certificate)), ...(alias && { alias }) },
+  };
+}
+
+function formatOf(content: Content): string {
+  if ('format' in content) return content.format;
+  return 'jwk' in content ? 'JWK' : 'legacyEncrypted' in content ? 'legacy encrypted PEM' : 'public key';
+}
+
+async function examine(
+  content: Content,
+  passphrase: string | undefined,
+  budget: HashingBudget,
+  warnings: Warning[],
+): Promise<Found[]> {
+  switch (content.kind) {
+    case 'certificate':
+      return [await foundCertificate(content.element)];
+    case 'request': {
+      const request = parseRequest(content.element);
+      return [{ spki: request.spki, item: await reportRequest(request) }];
+    }
+    case 'private key':
+    case 'public key':
+      return [foundKey(openKey(content, passphrase, budget), formatOf(content))];
+    case 'set of parameters':
+      return [
+        {
+          item: {
+            type: 'parameters',
+            key: reportParameters(parseParameters(content.element, content.label)),
+            warnings: [],
+          },
+        },
+      ];
+    case 'PKCS#12 file': {
+      const { keys, certificates, hasUnreadablePart } = await readPkcs12(content.element, passphrase, budget);
+      if (hasUnreadablePart) warnings.push({ code: 'legacy-pkcs12', message: LEGACY_PKCS12_MEND });
+      const found = await Promise.all(certificates.map(({ element, alias }) => foundCertificate(element, alias)));
+      return [...keys.map(({ open, alias }) => foundKey(open(), 'PKCS#12', alias)), ...found];
+    }
+    case 'CRL':
+      warnings.push({ code: 'skipped', message: 'skipped a CRL, which tlskit does not read' });
+      return [];
+  }
+}
+
+const isLeaf = ({ item }: Found): boolean => item.type === 'certificate' && !item.isCA;
+
+/** A file with one leaf is a chain. A bundle of roots has no order to check. */
+function chainWarnings(found: readonly Found[]): Warning[] {
+  const chain = found.flatMap(({ certificate }) => certificate ?? []);
+  if (found.filter(isLeaf).length !== 1) return [];
+  const broken = chain.slice(1).findIndex((issuer, index) => !isSignedBy(chain[index] as Certificate, issuer.spki));
+  if (broken < 0) return [];
+  const problem = `certificate ${broken + 2} did not sign certificate ${broken + 1}`;
+  return [
+    { code: 'chain-order', message: `${problem}; servers and TLS 1.2 clients want the leaf first, then each issuer` },
+  ];
+}
+
+function checkKey(found: readonly Found[], key: Key): InspectionCheck {
+  const candidates = found.some(isLeaf) ? found.filter(isLeaf) : found;
+  const match = candidates.find(({ spki }) => spki && parametersOfSpki(spki) && keysMatch(key, fromSpki(spki)));
+  const type = (match ?? candidates[0])?.item.type;
+  return {
+    check: 'key',
+    passed: match !== undefined,
+    message: `the key ${match ? 'matches' : 'does not match'} the ${type}`,
+  };
+}
+
+function checkExpiry(items: readonly InspectedItem[], seconds: number): InspectionCheck[] {
+  const certificates = items.filter((item) => item.type === 'certificate');
+  if (certificates.length === 0)
+    throw new TlskitError('invalid-input', 'it holds no readable certificate whose expiry could be checked');
+  return certificates.map(({ subject, notAfter }) => {
+    const left = Date.parse(notAfter) - Date.now();
+    const when =
+      left < 0
+        ? `expired on ${notAfter.slice(0, 10)}`
+        : `expires in ${Math.floor(left / 86_400_000)} days, on ${notAfter.slice(0, 10)}`;
+    return { check: 'expiry', passed: left > seconds * 1000, message: `${quote(subject)} ${when}` };
+  });
+}
+
+/**
+ * Describes every key, request and certificate in a file, and runs the checks that apply.
+ * @example
+ * const { items, checks } = await inspect(readFileSync('chain.pem'), { checkEnd: 30 * 86_400 });
+ */
+export async function inspect(input: Input, { passphrase, key, checkEnd }: InspectOptions = {}): Promise<Inspection> {
+  const contents = readContents(input);
+  const budget = new HashingBudget();
+  const warnings: Warning[] = [];
+  const found: Found[] = [];
+  for (const content of contents) found.push(...(await examine(content, passphrase, budget, warnings)));
+  if (found.length === 0) {
+    throw wrongContent(
+      contents,
+      'key, certificate or request that tlskit can read',
+      warnings[0]?.message ?? 'it has no entries',
+    );
+  }
+
+  const items = found.map(({ item }) => item);
+  const checks: InspectionCheck[] = items
+    .filter((item) => item.type === 'request')
+    .map(({ signatureValid: passed }) => ({
+      check: 'signature',
+      passed,
+      message: `the request's signature ${passed ? 'is valid' : 'does not verify'}`,
+    }));
+  if (key) checks.push(checkKey(found, key));
+  if (checkEnd !== undefined) checks.push(...checkExpiry(items, checkEnd));
+  return { items, checks, warnings: [...warnings, ...chainWarnings(found)] };
+}

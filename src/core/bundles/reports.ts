@@ -1,0 +1,119 @@
+import { createHash } from 'node:crypto';
+import { colonHex, fromBigInt } from '../bytes.js';
+import { decode } from '../der/decode.js';
+import { formatName } from '../der/distinguished-name.js';
+import { ExtensionOid } from '../der/extension-types.js';
+import { hasCode, type Warning } from '../errors.js';
+import { fromSpki } from '../keys/key.js';
+import { sizeOf } from '../keys/key-spec.js';
+import { getParameters } from '../keys/key-util.js';
+import type { KeyParameters } from '../keys/parameters.js';
+import { acceptanceWarnings } from '../x509/acceptance.js';
+import { type Certificate, type CertificateRequest, isSignedBy } from '../x509/parse.js';
+import { describeExtension, type ExtensionReport } from './describe-extensions.js';
+
+export interface ParametersReport {
+  /** The OID, for an algorithm that tlskit does not know. */
+  readonly algorithm: string;
+  readonly size: number | null;
+  readonly curve: string | null;
+}
+
+export interface KeyReport extends ParametersReport {
+  /** SHA-256 of the SubjectPublicKeyInfo: the same for a key, its request and its certificate. */
+  readonly fingerprint: string;
+}
+
+interface SignedReport {
+  readonly subject: string;
+  readonly subjectAltNames: readonly string[];
+  readonly key: KeyReport;
+  readonly signatureAlgorithm: string;
+  readonly extensions: readonly ExtensionReport[];
+  readonly warnings: readonly Warning[];
+}
+
+export interface CertificateReport extends SignedReport {
+  readonly type: 'certificate';
+  readonly issuer: string;
+  /** In hex. */
+  readonly serialNumber: string;
+  readonly notBefore: string;
+  readonly notAfter: string;
+  readonly isCA: boolean;
+  readonly fingerprint: string;
+  readonly sha1Fingerprint: string;
+}
+
+export interface RequestReport extends SignedReport {
+  readonly type: 'request';
+  readonly signatureValid: boolean;
+}
+
+function fingerprint(hash: string, bytes: Buffer): string {
+  return colonHex(createHash(hash).update(bytes).digest());
+}
+
+export function parametersOfSpki(spki: Buffer): KeyParameters | null {
+  try {
+    return getParameters(fromSpki(spki));
+  } catch (error) {
+    if (hasCode(error, 'invalid-input')) return null;
+    throw error;
+  }
+}
+
+export function reportParameters(parameters: KeyParameters): ParametersReport {
+  return {
+    algorithm: parameters.algorithm,
+    size: sizeOf(parameters) ?? null,
+    curve: 'curve' in parameters ? parameters.curve : null,
+  };
+}
+
+export function reportKey(spki: Buffer, parameters = parametersOfSpki(spki)): KeyReport {
+  const known = parameters
+    ? reportParameters(parameters)
+    : { algorithm: decode(spki).at(0, 0).oid(), size: null, curve: null };
+  return { ...known, fingerprint: fingerprint('sha256', spki) };
+}
+
+async function reportSigned(signed: Certificate | CertificateRequest): Promise<SignedReport> {
+  const key = parametersOfSpki(signed.spki);
+  const extensions = await Promise.all(signed.extensions.map(describeExtension));
+  return {
+    subject: formatName(signed.subject),
+    subjectAltNames: extensions.find(({ oid }) => oid === ExtensionOid.subjectAltName)?.values ?? [],
+    key: reportKey(signed.spki, key),
+    signatureAlgorithm: signed.signatureAlgorithm.name,
+    extensions,
+    warnings: acceptanceWarnings({ ...signed, key }),
+  };
+}
+
+export async function reportCertificate(certificate: Certificate): Promise<CertificateReport> {
+  const { subject, ...signed } = await reportSigned(certificate);
+  const { serialNumber: serial, validity } = certificate;
+  return {
+    type: 'certificate',
+    subject,
+    issuer: formatName(certificate.issuer),
+    serialNumber:
+      (serial < 0n ? '-' : '') +
+      fromBigInt(serial < 0n ? -serial : serial)
+        .toString('hex')
+        .toUpperCase(),
+    notBefore: validity.notBefore.toISOString(),
+    notAfter: validity.notAfter.toISOString(),
+    isCA: signed.extensions.some(
+      ({ oid, values }) => oid === ExtensionOid.basicConstraints && values.includes('ca:true'),
+    ),
+    fingerprint: fingerprint('sha256', certificate.der),
+    sha1Fingerprint: fingerprint('sha1', certificate.der),
+    ...signed,
+  };
+}
+
+export async function reportRequest(request: CertificateRequest): Promise<RequestReport> {
+  return { type: 'request', ...(await reportSigned(request)), signatureValid: isSignedBy(request, request.spki) };
+}

@@ -1,0 +1,134 @@
+import { type AsnType, fromBER, fromDER, type ObjectIdentifier } from 'asn1js';
+import { asBuffer, toBigInt } from '../bytes.js';
+import { orFail, TlskitError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { Tag, TagClass } from './tags.js';
+
+const PARSER_OPTIONS = { maxDepth: LIMITS.asn1Depth, maxNodes: LIMITS.asn1Nodes, parseEmbedded: false };
+
+function damaged(problem: string): TlskitError {
+  return new TlskitError('invalid-input', `the ASN.1 data is damaged (${problem}); get a fresh copy of the file`);
+}
+
+/** One ASN.1 element. Asking it for what it does not hold throws, so a parser needs no checks of its own. */
+export class Element {
+  private cachedChildren: Element[] | undefined;
+
+  constructor(private readonly block: AsnType) {}
+
+  /** The whole element, exactly as it was encoded. */
+  get bytes(): Buffer {
+    return asBuffer(this.block.valueBeforeDecodeView);
+  }
+
+  get content(): Buffer {
+    return this.bytes.subarray(this.block.idBlock.blockLength + this.block.lenBlock.blockLength);
+  }
+
+  get children(): Element[] {
+    const { idBlock, valueBlock } = this.block;
+    this.cachedChildren ??= idBlock.isConstructed
+      ? (valueBlock as { value: AsnType[] }).value.map((child) => new Element(child))
+      : [];
+    return this.cachedChildren;
+  }
+
+  /** Undefined unless the tag is of that class. */
+  get universalTag(): number | undefined {
+    return this.block.idBlock.tagClass === TagClass.universal ? this.block.idBlock.tagNumber : undefined;
+  }
+
+  get contextTag(): number | undefined {
+    return this.block.idBlock.tagClass === TagClass.context ? this.block.idBlock.tagNumber : undefined;
+  }
+
+  /** `at(1, 0)` is the first child of the second child. */
+  at(...path: number[]): Element {
+    return path.reduce<Element>((element, index) => {
+      const child = element.children[index];
+      if (!child) throw damaged('a field is missing');
+      return child;
+    }, this);
+  }
+
+  /** The child marked `[n]`. */
+  tagged(tagNumber: number): Element | undefined {
+    return this.children.find((child) => child.contextTag === tagNumber);
+  }
+
+  oid(): string {
+    if (this.expect(Tag.oid).content.length > 256) throw damaged('an OID is absurdly long');
+    return (this.block as ObjectIdentifier).getValue();
+  }
+
+  integer(): bigint {
+    const { content } = this.expect(Tag.integer);
+    if (content.length > LIMITS.keyBits / 8 + 1) {
+      throw new TlskitError('limit-exceeded', `the data holds a number over the limit of ${LIMITS.keyBits} bits`);
+    }
+    return BigInt.asIntN(content.length * 8, toBigInt(content));
+  }
+
+  /** The content of an OCTET STRING, which BER may give in pieces. */
+  octets(): Buffer {
+    return this.block.idBlock.isConstructed
+      ? Buffer.concat(this.children.map((child) => child.octets()))
+      : this.content;
+  }
+
+  bits(): Buffer {
+    return this.expect(Tag.bitString).content.subarray(1);
+  }
+
+  /** Undefined if this is no kind of string. */
+  text(): string | undefined {
+    switch (this.universalTag) {
+      case Tag.utf8String:
+        return this.content.toString();
+      case Tag.bmpString:
+      case Tag.universalString:
+        return (this.block as unknown as { getValue(): string }).getValue();
+      case Tag.numericString:
+      case Tag.printableString:
+      case Tag.teletexString:
+      case Tag.ia5String:
+      case Tag.visibleString:
+        return this.content.toString('latin1');
+      default:
+        return undefined;
+    }
+  }
+
+  time(): Date {
+    const text = this.content.toString('latin1');
+    const full = this.universalTag === Tag.utcTime ? `${text < '50' ? '20' : '19'}${text}` : text;
+    const [, year, month, day, hour, minute, second = '00', zone] =
+      /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?(?:\.\d+)?(Z|[+-]\d{4})$/.exec(full) ?? [];
+    const date = new Date(`${year}-${month}-${day}T${hour}:${minute}:${second}${zone}`);
+    if (!zone || Number.isNaN(date.getTime())) throw damaged('a date is not valid');
+    return date;
+  }
+
+  private expect(tagNumber: number): this {
+    if (this.universalTag !== tagNumber) throw damaged('a field has the wrong type');
+    return this;
+  }
+}
+
+/** Reads the element at the start of `bytes`. It takes BER, since real files hold it. */
+export function decode(bytes: Uint8Array): Element {
+  const { offset, result } = orFail('invalid-input', damaged('it cannot be parsed').message, () =>
+    fromBER(bytes, PARSER_OPTIONS),
+  );
+  if (offset >= 0) return new Element(result);
+  if (!/maximum/i.test(result.error)) throw damaged('it is cut short or garbled');
+  const limits = `${LIMITS.asn1Depth} levels, ${LIMITS.asn1Nodes} elements`;
+  throw new TlskitError(
+    'limit-exceeded',
+    `the ASN.1 data is nested too deep or too large (the limits are ${limits}), or is damaged`,
+  );
+}
+
+export function isStrictDer(bytes: Uint8Array): boolean {
+  return fromDER(bytes, PARSER_OPTIONS).offset >= 0;
+}

@@ -1,0 +1,57 @@
+import { domainToASCII } from 'node:url';
+import { TlskitError } from '../errors.js';
+import { quote } from '../text.js';
+
+const NOT_ASCII = /[^\0-\x7f]/;
+
+function hostProblem(host: string): string | undefined {
+  if (host.length > 253) return 'it is longer than 253 characters';
+  if (/:\d+$/.test(host)) return 'leave out the port';
+  const stray = /[^\w.*-]/.exec(host);
+  if (stray) return `it cannot hold ${quote(stray[0])}`;
+  const labels = host.replace(/^\*\./, '').split('.');
+  if (labels.some((label) => label.includes('*')))
+    return 'a wildcard must be the whole first label, as in *.example.com';
+  if (labels.includes('')) return 'it has an empty label';
+  if (labels.some((label) => label.length > 63)) return 'a label is longer than 63 characters';
+  return labels.some((label) => /^-|-$/.test(label)) ? 'a label starts or ends with "-"' : undefined;
+}
+
+function toAscii(name: string): string {
+  // The URL parser would cut a name short at these, or decode it, and say nothing.
+  const converted = NOT_ASCII.test(name) && !/[/\\?#%\s]/.test(name) ? domainToASCII(name) || name : name;
+  return converted.replace(/(?<=.)\.$/, '');
+}
+
+export function isHostName(name: string): boolean {
+  return hostProblem(toAscii(name)) === undefined;
+}
+
+/** Checks a host name and gives it as certificates hold it: in punycode, with no final dot. */
+export function normalizeHostName(name: string): string {
+  const host = toAscii(name);
+  const problem = hostProblem(host);
+  if (problem) throw new TlskitError('invalid-name', `${quote(name)} is not a valid host name: ${problem}`);
+  return host;
+}
+
+export function normalizeEmail(address: string): string {
+  const at = address.lastIndexOf('@');
+  if (at < 1 || /[^!-~]/.test(address.slice(0, at))) {
+    throw new TlskitError(
+      'invalid-name',
+      `${quote(address)} is not a valid e-mail address; write name@host, with the name in ASCII`,
+    );
+  }
+  return address.slice(0, at + 1) + normalizeHostName(address.slice(at + 1));
+}
+
+/** An ASCII URI stays as it is. In any other, the host becomes punycode and the rest is percent-encoded. */
+export function normalizeUri(uri: string): string {
+  const converted = NOT_ASCII.test(uri) && URL.canParse(uri) ? new URL(uri).href : uri;
+  if (/^[a-z][a-z0-9+.-]*:[!-~]+$/i.test(converted)) return converted;
+  throw new TlskitError(
+    'invalid-name',
+    `${quote(uri)} is not a valid URI; it needs a scheme such as https://, and no spaces`,
+  );
+}

@@ -1,0 +1,95 @@
+import { toBigInt } from '../bytes.js';
+import { TlskitError } from '../errors.js';
+import { quote } from '../text.js';
+import type { Element } from './decode.js';
+import * as der from './encode.js';
+import {
+  encodeGeneralName,
+  formatGeneralName,
+  ipAddressBytes,
+  NameTag,
+  splitList,
+  splitTypedName,
+} from './general-names.js';
+import { normalizeHostName } from './host-names.js';
+
+const KINDS = ['permitted', 'excluded'];
+const SYNTAX = 'write permitted:TYPE:name or excluded:TYPE:name, as in permitted:DNS:example.com';
+
+function encodeNetwork(text: string): Buffer {
+  const [host = '', suffix = '', ...more] = text.split('/');
+  const address = ipAddressBytes(host);
+  const bits = address.length * 8;
+  const prefix = Number(suffix);
+  const mask = /[.:]/.test(suffix)
+    ? ipAddressBytes(suffix)
+    : /^\d+$/.test(suffix) && prefix <= bits
+      ? Buffer.from(address.map((_, index) => 0xff00 >> Math.min(8, Math.max(0, prefix - index * 8))))
+      : undefined;
+  if (mask?.length !== address.length || more.length > 0) {
+    throw new TlskitError(
+      'invalid-name',
+      `${quote(text)} is not a network; write it as 10.0.0.0/8 or 10.0.0.0/255.0.0.0`,
+    );
+  }
+  return der.implicit(NameTag.ip, Buffer.concat([address, mask]));
+}
+
+/** A constraint names a network or a domain, where a certificate would name an address, a mailbox or a URI. */
+function encodeBase(text: string): Buffer {
+  const name = splitTypedName(text);
+  if (!name) throw new TlskitError('invalid-extension', `${quote(text)} has no type; ${SYNTAX}`);
+  const { tag, value } = name;
+  if (tag === NameTag.ip) return encodeNetwork(value);
+  if (tag !== NameTag.dns && tag !== NameTag.uri && (tag !== NameTag.email || value.includes('@')))
+    return encodeGeneralName(text);
+  if (value.includes('*'))
+    throw new TlskitError('invalid-name', `a constraint covers subdomains already; drop "*." from ${quote(value)}`);
+  const dot = value.startsWith('.') ? '.' : '';
+  return der.implicit(tag, Buffer.from(dot + normalizeHostName(value.slice(dot.length))));
+}
+
+/** RFC 5280, 4.2.1.10 */
+export function encodeNameConstraints(value: string): Buffer {
+  const subtrees: Buffer[][] = [[], []];
+  for (const item of splitList(value, /^(permitted|excluded)[:;]/i)) {
+    const [, kind = '', base = ''] = /^(\w+)[:;]\s*(.*)$/s.exec(item) ?? [];
+    const list = subtrees[KINDS.indexOf(kind.toLowerCase())];
+    if (!list) throw new TlskitError('invalid-extension', `cannot read the constraint ${quote(item)}; ${SYNTAX}`);
+    list.push(der.sequence(encodeBase(base)));
+  }
+  return der.sequenceOf(subtrees.map((list, tag) => (list.length > 0 ? der.tagged(tag, list) : undefined)));
+}
+
+function basesOf(constraints: Element, tag: number): Element[] {
+  return constraints.tagged(tag)?.children.map((subtree) => subtree.at(0)) ?? [];
+}
+
+export function describeNameConstraints(constraints: Element): string[] {
+  return KINDS.flatMap((kind, tag) => basesOf(constraints, tag).map((base) => `${kind}:${formatGeneralName(base)}`));
+}
+
+function isWithin(name: Element, base: Element): boolean {
+  if (name.contextTag === NameTag.ip) {
+    const size = name.content.length;
+    const [network, mask] = [toBigInt(base.content.subarray(0, size)), toBigInt(base.content.subarray(size))];
+    return base.content.length === 2 * size && (toBigInt(name.content) & mask) === (network & mask);
+  }
+  const [text, domain] = [name, base].map(({ content }) => content.toString('latin1').toLowerCase()) as [
+    string,
+    string,
+  ];
+  if (domain === '' || text === domain) return true;
+  return text.endsWith(domain.startsWith('.') ? domain : `${name.contextTag === NameTag.dns ? '.' : '@'}${domain}`);
+}
+
+/** Whether the constraints rule out a host name, an IP address or an e-mail address. Other names pass. */
+export function violatesConstraints(name: Element, constraints: Element): boolean {
+  if (name.contextTag !== NameTag.dns && name.contextTag !== NameTag.ip && name.contextTag !== NameTag.email)
+    return false;
+  const [permitted = [], excluded = []] = KINDS.map((_, tag) =>
+    basesOf(constraints, tag).filter((base) => base.contextTag === name.contextTag),
+  );
+  const covers = (base: Element): boolean => isWithin(name, base);
+  return excluded.some(covers) || (permitted.length > 0 && !permitted.some(covers));
+}

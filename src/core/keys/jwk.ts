@@ -1,0 +1,27 @@
+import { createPrivateKey, createPublicKey, type JsonWebKey } from 'node:crypto';
+import * as der from '../der/encode.js';
+import { orFail, TlskitError } from '../errors.js';
+import { findAlgorithm } from './algorithms.js';
+import { encodePkcs8, fromPkcs8, fromSpki, type Key } from './key.js';
+
+export function isPrivateJwk(jwk: JsonWebKey): boolean {
+  return 'd' in jwk || 'priv' in jwk;
+}
+
+/** ML-DSA's key type, which only newer Nodes read by themselves. */
+function fromAkp(jwk: JsonWebKey): Key {
+  const identifier = der.sequence(der.oid(findAlgorithm(String(jwk.alg)).oid));
+  const bytes = Buffer.from(String(jwk.priv ?? jwk.pub), 'base64url');
+  return isPrivateJwk(jwk)
+    ? fromPkcs8(encodePkcs8(identifier, der.implicit(0, bytes)))
+    : fromSpki(der.sequence(identifier, der.bitString(bytes)));
+}
+
+export function fromJwk(jwk: JsonWebKey): Key {
+  if (jwk.kty === 'oct')
+    throw new TlskitError('invalid-input', 'this JWK is a shared secret, not a key pair; make one with tlskit genkey');
+  const create = isPrivateJwk(jwk) ? createPrivateKey : createPublicKey;
+  return orFail('invalid-input', 'the JWK is damaged or lacks a member', () =>
+    jwk.kty === 'AKP' ? fromAkp(jwk) : create({ key: jwk, format: 'jwk' }),
+  );
+}

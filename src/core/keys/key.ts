@@ -1,0 +1,85 @@
+import { createHash, createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
+import { decode, type Element } from '../der/decode.js';
+import * as der from '../der/encode.js';
+import { Tag } from '../der/tags.js';
+import { orFail, TlskitError } from '../errors.js';
+import { KEY_ALGORITHMS } from './algorithms.js';
+import { isMlDsa, MlDsaKey, NODE_HAS_ML_DSA } from './ml-dsa.js';
+import type { KeyAlgorithm, MlDsaAlgorithm } from './parameters.js';
+
+/** A KeyObject of node:crypto, except for ML-DSA on a Node that lacks it. */
+export type Key = KeyObject | MlDsaKey;
+
+export interface KeyPair<Kind extends Key = Key> {
+  readonly publicKey: Kind;
+  readonly privateKey: Kind;
+}
+
+export const DAMAGED_KEY = 'the key is damaged, or of a type that tlskit does not know';
+
+export function algorithmOf(key: Key): KeyAlgorithm | undefined {
+  return KEY_ALGORITHMS.find(({ name }) => name.toLowerCase() === key.asymmetricKeyType)?.name;
+}
+
+export function publicKeyOf(key: Key): Key {
+  if (key.type === 'public') return key;
+  if (key.type === 'secret')
+    throw new TlskitError('invalid-argument', 'this needs a key pair, but the key is a secret key');
+  return key instanceof MlDsaKey ? key.toPublicKey() : createPublicKey(key);
+}
+
+export function toSpki(key: Key): Buffer {
+  return (publicKeyOf(key) as KeyObject).export({ type: 'spki', format: 'der' });
+}
+
+export function toPkcs8(key: Key): Buffer {
+  return (key as KeyObject).export({ type: 'pkcs8', format: 'der' });
+}
+
+export function encodePkcs8(identifier: Uint8Array, privateBytes: Uint8Array): Buffer {
+  return der.sequence(der.integer(0), identifier, der.octetString(privateBytes));
+}
+
+/** Also reads each DSA or DH parameter, which refuses an absurd size before node:crypto computes with it. */
+function needsFallback(identifier: Element): MlDsaAlgorithm | undefined {
+  for (const part of identifier.children[1]?.children ?? []) if (part.universalTag === Tag.integer) part.integer();
+  const name = KEY_ALGORITHMS.find(({ oid }) => oid === identifier.at(0).oid())?.name ?? '';
+  return isMlDsa(name) && !NODE_HAS_ML_DSA ? name : undefined;
+}
+
+export function fromPkcs8(bytes: Buffer): Key {
+  const info = decode(bytes);
+  const fallback = needsFallback(info.at(1));
+  return orFail('invalid-input', DAMAGED_KEY, () =>
+    fallback
+      ? MlDsaKey.fromPrivateBytes(fallback, info.at(2).octets())
+      : createPrivateKey({ key: bytes, format: 'der', type: 'pkcs8' }),
+  );
+}
+
+export function fromSpki(bytes: Buffer): Key {
+  const info = decode(bytes);
+  const fallback = needsFallback(info.at(0));
+  return orFail('invalid-input', DAMAGED_KEY, () =>
+    fallback
+      ? MlDsaKey.fromPublicBytes(fallback, info.at(1).bits())
+      : createPublicKey({ key: bytes, format: 'der', type: 'spki' }),
+  );
+}
+
+/**
+ * Whether two keys, public or private, belong to the same pair.
+ * @example
+ * keysMatch(privateKey, new X509Certificate(pem).publicKey);
+ */
+export function keysMatch(a: Key, b: Key): boolean {
+  if (a.asymmetricKeyType !== b.asymmetricKeyType) return false;
+  // One EC key has several encodings.
+  if (a.asymmetricKeyType === 'ec') return (publicKeyOf(a) as KeyObject).equals(publicKeyOf(b) as KeyObject);
+  return toSpki(a).equals(toSpki(b));
+}
+
+/** The SHA-1 of the key's bits (RFC 5280, 4.2.1.2). */
+export function keyIdentifier(spki: Uint8Array): Buffer {
+  return createHash('sha1').update(decode(spki).at(1).bits()).digest();
+}

@@ -1,0 +1,68 @@
+import { generateKeyPair, generateKeyPairSync, randomBytes } from 'node:crypto';
+import { promisify } from 'node:util';
+import { orFail, TlskitError } from '../errors.js';
+import { nodeCurveName } from './algorithms.js';
+import { drawBytes, pkcs8FromRandom } from './from-random.js';
+import { fromPkcs8, type KeyPair, publicKeyOf } from './key.js';
+import { describeKeySpec } from './key-spec.js';
+import { isMlDsa, MlDsaKey, NODE_HAS_ML_DSA } from './ml-dsa.js';
+import type { KeyAlgorithm, KeySpec, MlDsaAlgorithm, RandomSource } from './parameters.js';
+
+/** A maker of keys. Pass your own to `KeyPairGenerator.getInstance`; it needs no registration. */
+export interface KeyProvider {
+  readonly name: string;
+  supports(algorithm: KeyAlgorithm): boolean;
+  /** Must take all its randomness from `random`, if that is given. */
+  generateKeyPair(spec: KeySpec, random?: RandomSource): KeyPair;
+  generateKeyPairAsync?(spec: KeySpec, random?: RandomSource): Promise<KeyPair>;
+}
+
+/** Undefined where node:crypto's generator would not do as asked: it ignores a given group, and rounds odd RSA sizes. */
+function nodeOptions(spec: KeySpec): object | undefined {
+  if ('curve' in spec) return { namedCurve: nodeCurveName(spec.curve) };
+  if ('divisorSize' in spec) return { modulusLength: spec.size, divisorLength: spec.divisorSize };
+  if (!('publicExponent' in spec)) return 'p' in spec ? undefined : {};
+  if (spec.size % 2 === 1) return undefined;
+  const { hash, mgf1Hash, saltLength } = spec.restrictions ?? {};
+  const restrictions = hash && { hashAlgorithm: hash, mgf1HashAlgorithm: mgf1Hash, saltLength };
+  return { modulusLength: spec.size, publicExponent: Number(spec.publicExponent), ...restrictions };
+}
+
+/** Node's types want the key type as a literal, and here it is data. */
+const nodeType = (spec: KeySpec): 'ed25519' => spec.algorithm.toLowerCase() as 'ed25519';
+const cannotMake = (spec: KeySpec): string =>
+  `this Node's OpenSSL cannot make a key of ${describeKeySpec(spec)} with these settings`;
+
+const node: KeyProvider = {
+  name: 'node',
+  supports: (algorithm) => NODE_HAS_ML_DSA || !isMlDsa(algorithm),
+
+  generateKeyPair(spec, random) {
+    const options = random ? undefined : nodeOptions(spec);
+    if (options)
+      return orFail('unsupported-algorithm', cannotMake(spec), () => generateKeyPairSync(nodeType(spec), options));
+    const privateKey = fromPkcs8(pkcs8FromRandom(spec, random ?? randomBytes));
+    return { privateKey, publicKey: publicKeyOf(privateKey) };
+  },
+
+  async generateKeyPairAsync(spec, random) {
+    // Only the search for primes is slow enough to be worth another thread.
+    const options = !random && 'size' in spec ? nodeOptions(spec) : undefined;
+    if (!options) return this.generateKeyPair(spec, random);
+    return promisify(generateKeyPair)(nodeType(spec), options).catch(() => {
+      throw new TlskitError('unsupported-algorithm', cannotMake(spec));
+    });
+  },
+};
+
+const noble: KeyProvider = {
+  name: 'noble',
+  supports: isMlDsa,
+  generateKeyPair(spec, random = randomBytes) {
+    const privateKey = MlDsaKey.fromSeed(spec.algorithm as MlDsaAlgorithm, drawBytes(random, 32));
+    return { privateKey, publicKey: privateKey.toPublicKey() };
+  },
+};
+
+/** The first that supports an algorithm is its default. */
+export const PROVIDERS: readonly KeyProvider[] = [node, noble];

@@ -1,0 +1,196 @@
+import { decode } from '../der/decode.js';
+import { EMPTY_NAME, encodeSubject, type Subject } from '../der/distinguished-name.js';
+import * as der from '../der/encode.js';
+import { ExtensionOid } from '../der/extension-types.js';
+import { checkExtension, createExtension, type Extension, nameOfExtension, oidOfExtension } from '../der/extensions.js';
+import { encodeGeneralName, encodeGeneralNames } from '../der/general-names.js';
+import { TlskitError, type Warning } from '../errors.js';
+import { KeyPairGenerator } from '../keys/generator.js';
+import { type Key, keyIdentifier } from '../keys/key.js';
+import { DEFAULT_EC_SIZE, DEFAULT_SIZE, refuseWeak } from '../keys/key-spec.js';
+import { getParameters } from '../keys/key-util.js';
+import type { KeyParameters } from '../keys/parameters.js';
+import {
+  chooseSignatureAlgorithm,
+  encodeSignatureAlgorithm,
+  isWeakSignature,
+  type SignatureAlgorithm,
+  signBytes,
+} from '../keys/signatures.js';
+
+/** A request or a certificate. */
+export interface Built {
+  readonly der: Buffer;
+  readonly pem: string;
+  /** The key that signed it: the one that was set, or the one made for it. */
+  readonly signingKey: Key;
+  /** What real clients or CAs would object to. */
+  readonly warnings: readonly Warning[];
+}
+
+type ExtensionArguments = [extension: Extension] | [critical: boolean, name: string, value: string];
+
+function toExtension(given: ExtensionArguments): Extension {
+  const { oid, critical, value } = given.length === 1 ? given[0] : createExtension(...given);
+  const extension = { oid, critical, value: Uint8Array.from(value) };
+  checkExtension(extension);
+  return extension;
+}
+
+/** What requests and certificates share: a subject, extensions and a signer. */
+export abstract class Builder {
+  static readonly DEFAULT_KEY_ALGORITHM_NAME: string = 'EC';
+  static readonly DEFAULT_EC_KEY_SIZE: number = DEFAULT_EC_SIZE;
+  /** For RSA and DSA. */
+  static readonly DEFAULT_KEY_SIZE: number = DEFAULT_SIZE;
+
+  protected subject: Subject | undefined;
+  protected signingKey: Key | undefined;
+  protected readonly extensions = new Map<string, Extension>();
+  private readonly altNames: Buffer[] = [];
+  private keyAlgorithmName: string | undefined;
+  private keySize: number | undefined;
+  private signatureAlgorithmName: string | undefined;
+  private allowsWeak = false;
+
+  /** In RFC 4514 (`CN=a,O=b`) or OpenSSL's slash form (`/O=b/CN=a`). A host name too long for CN goes into the SAN. */
+  setDn(subject: string): this {
+    this.subject = encodeSubject(subject);
+    return this;
+  }
+
+  /** Without one, `build` makes a key. */
+  setSigningKey(key: Key): this {
+    if (key.type !== 'private')
+      throw new TlskitError('invalid-argument', `the signing key must be private, but this one is ${key.type}`);
+    this.signingKey = key;
+    return this;
+  }
+
+  /** For the key that `build` makes. */
+  setKeyAlgorithmName(name: string): this {
+    this.keyAlgorithmName = name;
+    return this;
+  }
+
+  /** For the key that `build` makes. */
+  setKeySize(bits: number): this {
+    this.keySize = bits;
+    return this;
+  }
+
+  /** By its Java name, such as `SHA384withECDSA`, or just a hash. By default, the one that suits the key. */
+  setSignatureAlgorithmName(name: string): this {
+    this.signatureAlgorithmName = name;
+    return this;
+  }
+
+  /** Allows keys under 2048 bits and SHA-1 signatures. */
+  allowWeak(allow = true): this {
+    this.allowsWeak = allow;
+    return this;
+  }
+
+  /** Adds a host name, IP address, e-mail address or URI, or several with commas between them. The type is inferred. */
+  addSubjectAltName(names: string): this {
+    for (const name of encodeGeneralNames(names)) this.altNames.push(name);
+    return this;
+  }
+
+  /** Adds an extension by name and value (see docs/extensions.md), or raw. A second one of a kind is an error. */
+  addExtension(...given: ExtensionArguments): this {
+    const extension = toExtension(given);
+    if (this.extensions.has(extension.oid)) {
+      throw new TlskitError(
+        'duplicate-extension',
+        `${nameOfExtension(extension.oid)} is given twice; put all its values in one, with commas between them`,
+      );
+    }
+    this.extensions.set(extension.oid, extension);
+    return this;
+  }
+
+  /** Gives the extension that it replaced, or null. */
+  addOrReplaceExtension(...given: ExtensionArguments): Extension | null {
+    const extension = toExtension(given);
+    const replaced = this.extensions.get(extension.oid) ?? null;
+    this.extensions.set(extension.oid, extension);
+    return replaced;
+  }
+
+  /** Takes back an added extension, by OID or name. Gives it, or null if there was none. */
+  removeExtension(oidOrName: string): Extension | null {
+    const oid = oidOfExtension(oidOrName);
+    const removed = this.extensions.get(oid) ?? null;
+    this.extensions.delete(oid);
+    return removed;
+  }
+
+  protected resolveSigningKey(): Key {
+    const { signingKey, keyAlgorithmName, keySize: size, allowsWeak: allowWeak } = this;
+    if (signingKey && (keyAlgorithmName ?? size) !== undefined) {
+      throw new TlskitError('invalid-argument', 'set either a signing key, or the algorithm and size of a new one');
+    }
+    const generator = KeyPairGenerator.getInstance(keyAlgorithmName ?? Builder.DEFAULT_KEY_ALGORITHM_NAME);
+    return signingKey ?? generator.initialize({ size, allowWeak }).generateKeyPair().privateKey;
+  }
+
+  protected checkedParameters(key: Key): KeyParameters | null {
+    const parameters = getParameters(key);
+    if (parameters && !this.allowsWeak) refuseWeak(parameters);
+    return parameters;
+  }
+
+  protected signatureAlgorithmFor(key: Key): SignatureAlgorithm {
+    const algorithm = chooseSignatureAlgorithm(key, this.signatureAlgorithmName);
+    if (isWeakSignature(algorithm) && !this.allowsWeak) {
+      throw new TlskitError('weak-algorithm', `${algorithm.name} is too weak, and clients refuse it; use SHA-256`);
+    }
+    return algorithm;
+  }
+
+  /** The SAN that was set, or else the default one, with the added names merged in. */
+  protected subjectAltNames(defaults: readonly Extension[], mustBeCritical: boolean): Extension | undefined {
+    const oid = ExtensionOid.subjectAltName;
+    const given = this.extensions.get(oid) ?? defaults.find((extension) => extension.oid === oid);
+    const critical = mustBeCritical || given?.critical === true;
+    const added = [...(this.subject?.overlongHosts.map(encodeGeneralName) ?? []), ...this.altNames];
+    if (added.length === 0) return given && { ...given, critical };
+    const names = [...(given ? decode(given.value).children.map((name) => name.bytes) : []), ...added];
+    return {
+      oid,
+      critical,
+      value: der.sequenceOf([...new Map(names.map((name) => [name.toString('latin1'), name])).values()]),
+    };
+  }
+
+  /** The caller's extensions over the defaults, and a subject key identifier unless the caller gave one. */
+  protected finalExtensions(subject: Buffer, spki: Buffer, defaults: readonly Extension[]): Extension[] {
+    const identifier = {
+      oid: ExtensionOid.subjectKeyIdentifier,
+      critical: false,
+      value: der.octetString(keyIdentifier(spki)),
+    };
+    // RFC 5280, 4.2.1.6: with no subject, the names are all that identifies the holder.
+    const names = this.subjectAltNames(defaults, subject.equals(EMPTY_NAME));
+    const all = [
+      ...defaults,
+      ...this.extensions.values(),
+      ...(names ? [names] : []),
+      ...(this.extensions.has(identifier.oid) ? [] : [identifier]),
+    ];
+    return [...new Map(all.map((extension) => [extension.oid, extension])).values()];
+  }
+}
+
+/** The SAN of a request or certificate, to be carried over. It is critical again only if the subject is empty. */
+export function inheritedNames(extensions: readonly Extension[]): Extension[] {
+  return extensions
+    .filter(({ oid, value }) => oid === ExtensionOid.subjectAltName && decode(value).children.length > 0)
+    .slice(0, 1)
+    .map((extension) => ({ ...extension, critical: false }));
+}
+
+export function signBody(body: Buffer, key: Key, algorithm: SignatureAlgorithm): Buffer {
+  return der.sequence(body, encodeSignatureAlgorithm(algorithm), der.bitString(signBytes(body, key, algorithm)));
+}

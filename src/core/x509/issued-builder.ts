@@ -1,0 +1,151 @@
+import { decode } from '../der/decode.js';
+import { EMPTY_NAME } from '../der/distinguished-name.js';
+import { ExtensionOid } from '../der/extension-types.js';
+import { extensionValues, findExtension, nameOfExtension } from '../der/extensions.js';
+import { formatGeneralName } from '../der/general-names.js';
+import { violatesConstraints } from '../der/name-constraints.js';
+import { encodePem } from '../der/pem.js';
+import { required, TlskitError, type Warning } from '../errors.js';
+import type { Input } from '../keys/contents.js';
+import { fromSpki, type Key, keysMatch } from '../keys/key.js';
+import { someOf } from '../text.js';
+import { inheritedNames } from './builder.js';
+import { type BuiltCertificate, CertificateBuilder } from './certificate-builder.js';
+import {
+  type Certificate,
+  type CertificateRequest,
+  certificatesIn,
+  isSignedBy,
+  parseCertificate,
+  requestIn,
+} from './parse.js';
+import type { Profile } from './profiles.js';
+import { DAY_MS } from './validity.js';
+
+const NEW_CA = 'make a CA with tlskit selfsign -profile ca';
+
+function checkAuthority({ extensions, validity }: Certificate, issuesCa: boolean): void {
+  const constraints = extensionValues(extensions, ExtensionOid.basicConstraints);
+  const problem = !constraints?.includes('ca:true')
+    ? 'is not a CA: it lacks CA:TRUE'
+    : extensionValues(extensions, ExtensionOid.keyUsage)?.includes('keyCertSign') === false
+      ? 'may not sign certificates: its key usage lacks keyCertSign'
+      : issuesCa && constraints.includes('pathlen:0')
+        ? 'may not have a CA under it: it has pathlen:0'
+        : validity.notAfter.getTime() < Date.now() && `expired on ${validity.notAfter.toISOString().slice(0, 10)}`;
+  if (problem) throw new TlskitError('not-a-ca', `the CA certificate ${problem}; ${NEW_CA}`);
+}
+
+function chainFrom(certificate: Certificate, pool: readonly Certificate[]): Certificate[] {
+  const others = pool.filter(({ subject }) => !subject.equals(certificate.subject));
+  const issuer = others.find(({ subject }) => subject.equals(certificate.issuer));
+  return [certificate, ...(issuer ? chainFrom(issuer, others) : [])];
+}
+
+/** What the request asked for and did not get. */
+function refusedWishes(request: CertificateRequest, issued: Certificate): Warning[] {
+  const isGranted = (oid: string): boolean => {
+    const granted = extensionValues(issued.extensions, oid);
+    return (
+      extensionValues(request.extensions, oid)?.every((value) => granted?.includes(value)) ??
+      issued.extensions.some((own) => own.oid === oid)
+    );
+  };
+  const refused = request.extensions
+    .filter(
+      ({ oid }) => oid !== ExtensionOid.subjectKeyIdentifier && oid !== ExtensionOid.subjectAltName && !isGranted(oid),
+    )
+    .map(({ oid }) =>
+      extensionValues(request.extensions, oid)?.includes('ca:true') ? 'CA:TRUE' : nameOfExtension(oid),
+    );
+  if (refused.length === 0) return [];
+  const message = `ignored the request's ${someOf(refused, 5)}: only the signer's profile and extensions decide that`;
+  return [{ code: 'request-extension-ignored', message }];
+}
+
+function chainWarnings(issued: Certificate, authority: Certificate): Warning[] {
+  const constraints = findExtension(authority.extensions, ExtensionOid.nameConstraints);
+  const names = findExtension(issued.extensions, ExtensionOid.subjectAltName)?.children ?? [];
+  const outside = names.filter((name) => constraints && violatesConstraints(name, constraints)).map(formatGeneralName);
+  const caEnd = authority.validity.notAfter;
+  return Object.entries({
+    'name-constraints':
+      outside.length > 0 &&
+      `the CA's name constraints rule out ${someOf(outside)}: every client refuses this certificate`,
+    'outlives-ca':
+      issued.validity.notAfter.getTime() > caEnd.getTime() + DAY_MS &&
+      `the CA expires first, on ${caEnd.toISOString().slice(0, 10)}: every client refuses this certificate from then on`,
+    'same-subject':
+      issued.subject.equals(authority.subject) &&
+      "the subject is the CA's own, so OpenSSL and browsers may take this for self-signed; give another",
+  }).flatMap(([code, message]) => (message ? { code, message } : []));
+}
+
+/**
+ * Issues a certificate for a request, with the request's subject, names and key. No other extension of the request is
+ * copied, so it cannot make itself a CA. The profile is `server` unless you set another.
+ * @example
+ * const { pem } = new IssuedCertificateBuilder().setRequest(requestPem).setIssuer(caPem, caKey).build();
+ */
+export class IssuedCertificateBuilder extends CertificateBuilder {
+  protected override profile: Profile | undefined = 'server';
+  private request: CertificateRequest | undefined;
+  private authorities: readonly Certificate[] | undefined;
+
+  /** Throws `bad-signature` unless the request was signed by the key that it holds. */
+  setRequest(input: Input): this {
+    const request = requestIn(input);
+    if (!isSignedBy(request, request.spki)) {
+      throw new TlskitError(
+        'bad-signature',
+        "the request's signature does not verify, so it was altered or damaged; ask for a new one",
+      );
+    }
+    this.request = request;
+    return this;
+  }
+
+  /** `certificates` may be a chain. The issuer is the one that `key` belongs to. */
+  setIssuer(certificates: Input, key: Key): this {
+    this.authorities = certificatesIn(certificates);
+    return this.setSigningKey(key);
+  }
+
+  /** `chain` holds the issuer and those above it, each as PEM, in the order that a server sends them. */
+  build(): BuiltCertificate & { readonly chain: readonly string[] } {
+    const request = required(this.request, 'there is nothing to issue; call setRequest');
+    const authorities = required(this.authorities, 'there is no CA to issue from; call setIssuer');
+    const signingKey = this.resolveSigningKey();
+    const authority = authorities.find(({ spki }) => keysMatch(signingKey, fromSpki(spki)));
+    if (!authority)
+      throw new TlskitError(
+        'key-mismatch',
+        'the CA key does not match the CA certificate; give the key that it was made with',
+      );
+    this.checkedParameters(signingKey);
+
+    const holder = {
+      subject: this.subject?.der ?? request.subject,
+      spki: request.spki,
+      extensions: inheritedNames(request.extensions),
+    };
+    const built = this.issue(holder, this.checkedParameters(fromSpki(request.spki)), signingKey, authority);
+    const issued = parseCertificate(decode(built.der));
+    checkAuthority(
+      authority,
+      extensionValues(issued.extensions, ExtensionOid.basicConstraints)?.includes('ca:true') ?? false,
+    );
+    if (holder.subject.equals(EMPTY_NAME) && built.subjectAltNames.length === 0) {
+      throw new TlskitError(
+        'invalid-name',
+        'the request has neither a subject nor a subject alternative name; give one',
+      );
+    }
+    const chain = chainFrom(authority, authorities).map(({ der }) => encodePem({ label: 'CERTIFICATE', der }));
+    return {
+      ...built,
+      chain,
+      warnings: [...refusedWishes(request, issued), ...built.warnings, ...chainWarnings(issued, authority)],
+    };
+  }
+}

@@ -1,0 +1,66 @@
+import { EMPTY_NAME } from '../der/distinguished-name.js';
+import * as der from '../der/encode.js';
+import { encodeExtensions } from '../der/extensions.js';
+import { encodePem } from '../der/pem.js';
+import { required, TlskitError } from '../errors.js';
+import type { Input } from '../keys/contents.js';
+import { fromSpki, keysMatch, toSpki } from '../keys/key.js';
+import { acceptanceWarnings } from './acceptance.js';
+import { Builder, type Built, inheritedNames, signBody } from './builder.js';
+import { type Certificate, certificatesIn, EXTENSION_REQUEST } from './parse.js';
+
+/**
+ * Builds a PKCS#10 certificate signing request.
+ * @example
+ * const { pem, signingKey } = new CertificateRequestBuilder()
+ *   .setDn('CN=api.example')
+ *   .addSubjectAltName('api.example')
+ *   .addExtension(true, 'KeyUsage', 'digitalSignature')
+ *   .build();
+ */
+export class CertificateRequestBuilder extends Builder {
+  private keySource: Certificate | undefined;
+  private renewed: Certificate | undefined;
+
+  /** Takes the subject and the public key from a certificate. The signing key must match it. */
+  setCertificate(certificate: Input): this {
+    [this.keySource] = certificatesIn(certificate);
+    return this;
+  }
+
+  /** Takes the subject and the subject alternative names from a certificate. The key may be a new one. */
+  renew(certificate: Input): this {
+    [this.renewed] = certificatesIn(certificate);
+    return this;
+  }
+
+  build(): Built {
+    if (this.keySource) {
+      const key = required(
+        this.signingKey,
+        "a request for a certificate's key needs that private key; call setSigningKey",
+      );
+      if (!keysMatch(key, fromSpki(this.keySource.spki))) {
+        throw new TlskitError(
+          'key-mismatch',
+          'the signing key does not match the certificate; give the key that it was issued for',
+        );
+      }
+    }
+    const signingKey = this.resolveSigningKey();
+    const signatureAlgorithm = this.signatureAlgorithmFor(signingKey);
+    const key = this.checkedParameters(signingKey);
+    const subject = this.subject?.der ?? (this.keySource ?? this.renewed)?.subject ?? EMPTY_NAME;
+    const spki = toSpki(signingKey);
+    const extensions = this.finalExtensions(subject, spki, inheritedNames(this.renewed?.extensions ?? []));
+
+    const requested = der.sequence(der.oid(EXTENSION_REQUEST), der.setOf([encodeExtensions(extensions)]));
+    const signed = signBody(
+      der.sequence(der.integer(0), subject, spki, der.tagged(0, [requested])),
+      signingKey,
+      signatureAlgorithm,
+    );
+    const warnings = acceptanceWarnings({ subject, key, extensions, signatureAlgorithm });
+    return { der: signed, pem: encodePem({ label: 'CERTIFICATE REQUEST', der: signed }), signingKey, warnings };
+  }
+}
