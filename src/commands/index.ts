@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+
+/** A run loads only the command that it needs. */
+export const COMMANDS: ReadonlyMap<string, () => Promise<{ command: Command }>> = new Map([
+  ['ciphers', () => import('./ciphers.js')],
+  ['explore', () => import('./explore.js')],
+  ['genkey', () => import('./genkey.js')],
+  ['req', () => import('./req.js')],
+  ['selfsign', () => import('./selfsign.js')],
+  ['sign', () => import('./sign.js')],
+  ['inspect', () => import('./inspect.js')],
+  ['completion', () => import('./completion.js')],
+]);
+
+export function loadAllCommands(): Promise<Command[]> {
+  return Promise.all([...COMMANDS.values()].map(async (load) => (await load()).command));
+}

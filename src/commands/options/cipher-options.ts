@@ -1,0 +1,29 @@
+import { existsSync } from 'node:fs';
+import type { Option } from 'commander';
+import { splitSuiteList } from '../../core/ciphers/clean.js';
+import type { CipherPolicy } from '../../core/ciphers/policy.js';
+import type { TargetName } from '../../core/ciphers/targets/target.js';
+import { readText } from '../../terminal/input.js';
+import { choice, option } from './define.js';
+
+/** What `ciphers` and `explore` share. */
+export interface CipherFlags {
+  readonly target?: TargetName;
+  readonly ciphersuites?: string;
+  readonly policy?: string;
+}
+
+export const TARGET_NAMES: readonly TargetName[] = ['standard', 'openssl', 'wildfly'];
+
+export function cipherOptions(policyDescription: string): Option[] {
+  return [
+    choice('--target <name>', 'who reads the cipher string; standard by default', TARGET_NAMES),
+    option('--ciphersuites <list>', 'the TLS 1.3 suites, separated by colons'),
+    option('--policy <policy>', `${policyDescription}: modern, intermediate, or a file of allowed suites`),
+  ];
+}
+
+export function readPolicy(policy: string): CipherPolicy {
+  const isName = policy === 'modern' || policy === 'intermediate' || (/^\w+$/.test(policy) && !existsSync(policy));
+  return isName ? (policy as CipherPolicy) : splitSuiteList(readText(policy));
+}

@@ -1,0 +1,76 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { suggestOrList } from '../../core/suggest.js';
+import { paragraph } from '../../terminal/table.js';
+
+export interface CommandText {
+  readonly summary: string;
+  readonly examples: readonly string[];
+  /** What exit status 1 means, if the command has it. */
+  readonly fails?: string;
+}
+
+export function examplesText(examples: readonly string[]): string {
+  return ['Examples:', ...examples.map((example) => `  ${example}`)].join('\n');
+}
+
+export function closingText(fails?: string): string {
+  const statuses = ['0 done', ...(fails ? [`1 ${fails}`] : []), '2 wrong usage or unreadable input'];
+  return [
+    '',
+    'Every long option works as -name and as --name.',
+    ...paragraph(`Exit status: ${statuses.join('; ')}.`),
+  ].join('\n');
+}
+
+/** A subcommand whose help opens with examples and ends with exit codes. */
+export function defineCommand(name: string, { summary, examples, fails }: CommandText, ...options: Option[]): Command {
+  const command = new Command(name)
+    .summary(summary)
+    .addHelpText(
+      'before',
+      () => `${[...paragraph(`tlskit ${name}: ${summary}`), '', examplesText(examples)].join('\n')}\n`,
+    )
+    .addHelpText('after', () => closingText(fails));
+  for (const declared of options) command.addOption(declared);
+  return command;
+}
+
+export function option(flags: string, description: string): Option {
+  return new Option(flags, description);
+}
+
+export function repeatable(flags: string, description: string): Option {
+  return option(flags, `${description} (repeatable)`).argParser((value, earlier: string[] = []) => [...earlier, value]);
+}
+
+export function isRepeatable(declared: Option): boolean {
+  return declared.description.endsWith('(repeatable)');
+}
+
+/** One of a few words, in any case. */
+export function choice(
+  flags: string,
+  description: string,
+  choices: readonly string[],
+  spell = (value: string): string => value,
+): Option {
+  return option(flags, description)
+    .choices(choices)
+    .argParser((value) => {
+      const chosen = choices.find((candidate) => candidate.toLowerCase() === spell(value).toLowerCase());
+      if (!chosen) throw new InvalidArgumentError(suggestOrList(value, choices));
+      return chosen;
+    });
+}
+
+export function positiveInteger(flags: string, description: string): Option {
+  return option(flags, description).argParser((value) => {
+    if (!/^[1-9]\d{0,9}$/.test(value)) throw new InvalidArgumentError('give a whole number, 1 or more');
+    return Number(value);
+  });
+}
+
+/** Flags that scripts pass to OpenSSL for what tlskit does anyway. */
+export function accepted(...flags: string[]): Option[] {
+  return flags.map((flag) => option(flag, 'accepted for OpenSSL scripts; changes nothing').hideHelp());
+}

@@ -1,0 +1,27 @@
+import type { Option } from 'commander';
+import type { Key } from '../../core/keys/key.js';
+import { openFile } from '../../terminal/passphrases.js';
+import { option } from './define.js';
+
+export interface KeyInputFlags {
+  readonly passin?: string;
+  readonly alias?: string;
+}
+
+export function keyInputOptions(aliasDescription = 'which key of a PKCS#12 file or JWK set to read'): Option[] {
+  return [
+    option('--passin <source>', 'passphrase of an input: pass:TEXT, env:NAME, file:PATH or stdin'),
+    option('--alias <name>', aliasDescription),
+  ];
+}
+
+export async function loadKey(path: string, given: string | undefined, alias: string | undefined): Promise<Key> {
+  const { readPrivateKey } = await import('../../core/bundles/read-keys.js');
+  return openFile(path, given, (bytes, passphrase) => readPrivateKey(bytes, { passphrase, alias }));
+}
+
+/** As one PEM text. */
+export async function loadCertificates(path: string, given: string | undefined): Promise<string> {
+  const { readCertificates } = await import('../../core/bundles/read-certificates.js');
+  return openFile(path, given, async (bytes, passphrase) => (await readCertificates(bytes, { passphrase })).join(''));
+}

@@ -1,0 +1,106 @@
+import { existsSync } from 'node:fs';
+import type { Option } from 'commander';
+import { KeyPairGenerator } from '../../core/keys/generator.js';
+import type { KeyPair } from '../../core/keys/key.js';
+import { describeKeySpec } from '../../core/keys/key-spec.js';
+import type { KeyOptions, KeyParameters } from '../../core/keys/parameters.js';
+import { suggestOrList } from '../../core/suggest.js';
+import { quote } from '../../core/text.js';
+import { usageError } from '../../terminal/exit-status.js';
+import { openFile } from '../../terminal/passphrases.js';
+import { withSpinner } from '../../terminal/progress.js';
+import { repeatable } from './define.js';
+
+export interface NewKeyFlags {
+  readonly pkeyopt?: readonly string[];
+  readonly allowWeak?: boolean;
+}
+
+export function pkeyoptOption(): Option {
+  return repeatable(
+    '--pkeyopt <name:value>',
+    'a setting of the new key as OpenSSL spells it, such as rsa_keygen_bits:3072',
+  );
+}
+
+function wholeNumber(value: string): number {
+  if (!/^(\d+|0x[0-9a-f]+)$/i.test(value)) throw usageError(`${quote(value)} is not a whole number`);
+  return Number(value);
+}
+
+const size = (value: string): KeyOptions => ({ size: wholeNumber(value) });
+
+function pssRestrictions(hash: string): KeyOptions {
+  const name = hash.toLowerCase().replace('-', '');
+  if (!/^sha(256|384|512)$/.test(name))
+    throw usageError(`rsa_pss_keygen_md takes sha256, sha384 or sha512, not ${quote(hash)}`);
+  return { restrictions: { hash: name, mgf1Hash: name, saltLength: Number(name.slice(3)) / 8 } };
+}
+
+const KEY_SETTINGS: Record<string, (value: string, algorithm: string) => KeyOptions> = {
+  rsa_keygen_bits: size,
+  dsa_paramgen_bits: size,
+  dh_paramgen_prime_len: size,
+  bits: size,
+  rsa_keygen_pubexp: (value) => ({ publicExponent: wholeNumber(value) }),
+  rsa_pss_keygen_md: pssRestrictions,
+  ec_paramgen_curve: (curve) => ({ curve }),
+  dh_param: (group) => ({ group }),
+  group: (name, algorithm) => (algorithm === 'DH' ? { group: name } : { curve: name }),
+  ec_param_enc: (value) => {
+    if (value !== 'named_curve')
+      throw usageError('clients refuse explicit curve parameters; use ec_param_enc:named_curve');
+    return {};
+  },
+};
+
+function readSetting(setting: string, algorithm: string): KeyOptions {
+  const [name = '', value = ''] = setting.split(':');
+  const read = Object.hasOwn(KEY_SETTINGS, name) && KEY_SETTINGS[name];
+  if (!read) throw usageError(`unknown -pkeyopt ${quote(name)}; ${suggestOrList(name, Object.keys(KEY_SETTINGS))}`);
+  return read(value, algorithm);
+}
+
+/** A generator for the settings of several options. Two that disagree are an error. */
+export function makeGenerator(
+  algorithm: string,
+  given: readonly KeyOptions[],
+  flags: NewKeyFlags,
+  provider?: string,
+): KeyPairGenerator {
+  const generator = KeyPairGenerator.getInstance(algorithm, provider);
+  const merged: Record<string, unknown> = { allowWeak: flags.allowWeak };
+  const settings = [...given, ...(flags.pkeyopt ?? []).map((setting) => readSetting(setting, generator.algorithm))];
+  for (const [name, value] of settings.flatMap(Object.entries)) {
+    if (value === undefined) continue;
+    if (name in merged && String(merged[name]) !== String(value)) {
+      throw usageError(`the key's ${name} is given as both ${merged[name]} and ${value}; keep one`);
+    }
+    merged[name] = value;
+  }
+  return generator.initialize(merged);
+}
+
+export async function loadParameters(path: string, given?: string, alias?: string): Promise<KeyParameters> {
+  const { readKeyParameters } = await import('../../core/bundles/read-parameters.js');
+  return openFile(path, given, (bytes, passphrase) => readKeyParameters(bytes, { passphrase, alias }));
+}
+
+/** `-newkey` as OpenSSL takes it (`rsa:2048`, `2048`, `ec:FILE`, `param:FILE`), and `ec:P-384`. */
+export async function generatorForNewkey(newkey: string, flags: NewKeyFlags): Promise<KeyPairGenerator> {
+  const [, algorithm = '', argument] =
+    /^([^:]*)(?::(.*))?$/s.exec(/^\d+$/.test(newkey) ? `rsa:${newkey}` : newkey) ?? [];
+  if (argument === undefined) return makeGenerator(algorithm, [], flags);
+  if (/^\d+$/.test(argument)) return makeGenerator(algorithm, [size(argument)], flags);
+  if (algorithm !== 'param' && !/[./\\]/.test(argument) && !existsSync(argument)) {
+    if (!/^ec/i.test(algorithm))
+      throw usageError(`-newkey ${algorithm} takes a size in bits or a parameter file, not ${quote(argument)}`);
+    return makeGenerator(algorithm, [{ curve: argument }], flags);
+  }
+  const parameters = await loadParameters(argument);
+  return makeGenerator(algorithm === 'param' ? parameters.algorithm : algorithm, [parameters], flags);
+}
+
+export function generate(generator: KeyPairGenerator): Promise<KeyPair> {
+  return withSpinner(`Making the ${describeKeySpec(generator.spec)} key`, () => generator.generateKeyPairAsync());
+}

@@ -1,0 +1,105 @@
+import type { Option } from 'commander';
+import { parseHex, toBigInt } from '../../core/bytes.js';
+import { parseExtension } from '../../core/der/extensions.js';
+import { quote } from '../../core/text.js';
+import type { Builder } from '../../core/x509/builder.js';
+import type { CertificateBuilder } from '../../core/x509/certificate-builder.js';
+import { PROFILES, type Profile } from '../../core/x509/profiles.js';
+import { usageError } from '../../terminal/exit-status.js';
+import { accepted, choice, option, positiveInteger, repeatable } from './define.js';
+import type { KeyInputFlags } from './key-input.js';
+import { type NewKeyFlags, pkeyoptOption } from './new-key.js';
+import type { OutputFlags } from './output-options.js';
+
+const HASHES = ['sha256', 'sha384', 'sha512', 'sha1'] as const;
+
+/** The flags of `req`, `selfsign` and `sign`. Each command declares those that it has. */
+export interface SigningFlags
+  extends KeyInputFlags,
+    NewKeyFlags,
+    OutputFlags,
+    Partial<Record<(typeof HASHES)[number], boolean>> {
+  readonly key?: string;
+  readonly newkey?: string;
+  readonly keyout?: string;
+  readonly nodes?: boolean;
+  readonly subj?: string;
+  readonly san?: readonly string[];
+  readonly ext?: readonly string[];
+  readonly sigalg?: string;
+  readonly profile?: Profile;
+  readonly days?: number;
+  readonly notBefore?: string;
+  readonly notAfter?: string;
+  readonly serial?: string;
+  readonly p12?: string;
+}
+
+export function ownKeyOptions(): Option[] {
+  return [
+    option('--key <file>', 'the private key, in any common format; without it, one is made'),
+    option('--newkey <kind>', 'the key to make: ec:P-256 (default), ec:P-384, rsa:2048, ed25519, ml-dsa-65, ...'),
+    pkeyoptOption(),
+    option('--keyout <file>', 'where a new key goes; privkey.pem or the next free name by default'),
+    option('--nodes', 'leave the key file unencrypted even with -passout (also -noenc)'),
+  ];
+}
+
+export function contentOptions(): Option[] {
+  return [
+    option('--subj <name>', "the subject: 'CN=a,O=b' or '/O=b/CN=a'"),
+    repeatable('--san <name>', 'a host name, IP address, e-mail address or URI'),
+    repeatable('--ext <extension>', "NAME[:critical]=VALUE or OID=hex; also -addext, and OpenSSL's syntax"),
+    option('--sigalg <name>', 'the signature algorithm, such as SHA384withECDSA'),
+    ...HASHES.map((hash) => option(`--${hash}`, `sign with ${hash.toUpperCase()}`).hideHelp(hash === 'sha1')),
+    ...accepted('--new', '--utf8', '--batch', '--inform <form>', '--keyform <form>'),
+  ];
+}
+
+export function certificateOptions(): Option[] {
+  return [
+    choice('--profile <profile>', 'what the certificate is for; server by default', PROFILES),
+    positiveInteger('--days <n>', 'how long it is valid; 365 by default'),
+    option('--not-before <date>', 'its start, as YYYY-MM-DD[THH:MM:SSZ]; five minutes ago by default'),
+    option('--not-after <date>', 'its end, in place of -days'),
+    option('--serial <n>', 'its serial number, in decimal or as 0x...; random by default'),
+    option('--p12 <file>', 'also write key and chain as PKCS#12; needs -passout'),
+  ];
+}
+
+/** OpenSSL's words for the key identifiers that tlskit adds anyway. */
+const COMPUTED_IDENTIFIER = /^\s*(subjectKeyIdentifier\s*=\s*hash\s*$|authorityKeyIdentifier\s*=\s*(keyid|issuer))/i;
+
+export function givenExtensions({ ext = [] }: SigningFlags): ReturnType<typeof parseExtension>[] {
+  return ext.filter((text) => !COMPUTED_IDENTIFIER.test(text)).map(parseExtension);
+}
+
+export function applyContent(builder: Builder, flags: SigningFlags): void {
+  const [algorithm, other] = [flags.sigalg, ...HASHES.filter((hash) => flags[hash])].filter(
+    (name) => name !== undefined,
+  );
+  if (other) throw usageError(`-${other} and ${algorithm} both choose the signature algorithm; keep one`);
+  if (algorithm !== undefined) builder.setSignatureAlgorithmName(algorithm);
+  if (flags.subj !== undefined) builder.setDn(flags.subj);
+  for (const name of flags.san ?? []) builder.addSubjectAltName(name);
+  for (const extension of givenExtensions(flags)) builder.addExtension(extension);
+  builder.allowWeak(flags.allowWeak === true);
+}
+
+function parseSerial(text: string): bigint {
+  if (/^(-?\d{1,60}|0x[0-9a-f]{1,60})$/i.test(text)) return BigInt(text);
+  const bytes = text.includes(':') && parseHex(text);
+  if (bytes) return toBigInt(bytes);
+  throw usageError(`the serial number ${quote(text)} cannot be read; write it in decimal, or in hex after 0x`);
+}
+
+export function applyCertificateFlags(builder: CertificateBuilder, flags: SigningFlags): void {
+  builder.setProfile(flags.profile ?? 'server');
+  if (flags.days !== undefined) builder.setValidityDays(flags.days);
+  if (flags.notBefore !== undefined) builder.setNotValidBefore(flags.notBefore);
+  if (flags.notAfter !== undefined) builder.setNotValidAfter(flags.notAfter);
+  if (flags.serial !== undefined) builder.setSerialNumber(parseSerial(flags.serial));
+  if (flags.p12 !== undefined && flags.passout === undefined) {
+    throw usageError('-p12 needs a passphrase; add -passout pass:TEXT, env:NAME or file:PATH');
+  }
+}

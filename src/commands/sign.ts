@@ -1,0 +1,67 @@
+import type { Command } from 'commander';
+import { IssuedCertificateBuilder } from '../core/x509/issued-builder.js';
+import { about, usageError } from '../terminal/exit-status.js';
+import { nameOfInput, readInput } from '../terminal/input.js';
+import { accepted, defineCommand, option } from './options/define.js';
+import { keyInputOptions, loadCertificates, loadKey } from './options/key-input.js';
+import { outputOptions } from './options/output-options.js';
+import {
+  applyCertificateFlags,
+  applyContent,
+  certificateOptions,
+  contentOptions,
+  type SigningFlags,
+} from './options/signing-options.js';
+import { resolvePassphrases, SignedOutputs } from './signed-outputs.js';
+
+interface SignFlags extends SigningFlags {
+  readonly CA?: string;
+  readonly CAkey?: string;
+}
+
+async function sign(requestPath: string, flags: SignFlags): Promise<void> {
+  const { CA, CAkey = CA, key: holderKeyPath, p12 } = flags;
+  if (CA === undefined || CAkey === undefined)
+    throw usageError('give the CA with -CA FILE -CAkey FILE; tlskit selfsign -profile ca makes one');
+  if (p12 !== undefined && holderKeyPath === undefined)
+    throw usageError("-p12 holds the request's private key too; give it with -key FILE");
+  if (p12 === undefined && holderKeyPath !== undefined)
+    throw usageError("-key is the request's key, for -p12 only; the CA's key goes in -CAkey");
+
+  const builder = new IssuedCertificateBuilder();
+  applyContent(builder, flags);
+  applyCertificateFlags(builder, flags);
+  const passphrases = resolvePassphrases(flags);
+  const request = readInput(requestPath);
+  await about(nameOfInput(requestPath), () => builder.setRequest(request));
+  const authorities = await loadCertificates(CA, passphrases.input);
+  builder.setIssuer(authorities, await loadKey(CAkey, passphrases.input, flags.alias));
+  const holderKey =
+    holderKeyPath === undefined ? undefined : await loadKey(holderKeyPath, passphrases.input, undefined);
+
+  const outputs = new SignedOutputs(flags, passphrases.output);
+  const built = builder.build();
+  await outputs.write(built, holderKey, built.chain);
+}
+
+export const command: Command = defineCommand(
+  'sign',
+  {
+    summary: 'issue a certificate for a request, from your own CA',
+    examples: [
+      'tlskit sign api.csr -CA ca.pem -CAkey ca.key -out api.pem',
+      'tlskit sign api.csr -CA ca.pem -CAkey ca.key -profile client \\\n    -key api.key -p12 api.p12 -passout pass:changeit',
+    ],
+    fails: "the request's signature does not verify",
+  },
+  option('--CA <file>', "the CA's certificate, with any chain above it"),
+  option('--CAkey <file>', "the CA's private key; by default, the one in the -CA file"),
+  option('--key <file>', "the request's private key, for -p12"),
+  ...contentOptions(),
+  ...certificateOptions(),
+  ...outputOptions('certificate', '-p12'),
+  ...keyInputOptions("which key of a PKCS#12 CA to read, and the entry's name in -p12"),
+  ...accepted('--CAcreateserial'),
+)
+  .argument('<request>', 'the request, or - for stdin')
+  .action(sign);

@@ -1,0 +1,156 @@
+import { hexId } from '../../core/bytes.js';
+import type { CipherDiff } from '../../core/ciphers/diff.js';
+import type { CipherReport, CipherStep } from '../../core/ciphers/evaluate.js';
+import type { PolicyResult } from '../../core/ciphers/policy.js';
+import { rateCipherSuite, type SuiteRating } from '../../core/ciphers/rating.js';
+import { securityLevelObjection } from '../../core/ciphers/security-level.js';
+import type { CipherSuite } from '../../core/ciphers/suite.js';
+import type { SuiteStory } from '../../core/ciphers/why.js';
+import type { Warning } from '../../core/errors.js';
+import { plural } from '../../core/text.js';
+import { style } from '../../terminal/screen.js';
+import { type Column, details, paragraph, table } from '../../terminal/table.js';
+
+export type SuiteNamer = (suite: CipherSuite) => string;
+
+/** The answer to each question that was asked. */
+export interface CipherFindings {
+  readonly report: CipherReport;
+  readonly warnings: readonly Warning[];
+  readonly explain: boolean;
+  readonly story: SuiteStory | undefined;
+  readonly policy: (PolicyResult & { readonly name: string }) | undefined;
+  readonly diff: CipherDiff | undefined;
+}
+
+const RATING_COLOURS: Record<string, (text: string) => string> = {
+  strong: style.green,
+  weak: style.yellow,
+  insecure: style.red,
+};
+const RATING: Column = { title: 'Rating', colour: (rating) => RATING_COLOURS[rating]?.(rating) ?? rating };
+
+export function countRatings(suites: readonly CipherSuite[]): Record<SuiteRating['rating'], number> {
+  const counts = { strong: 0, weak: 0, insecure: 0 };
+  for (const suite of suites) counts[rateCipherSuite(suite).rating]++;
+  return counts;
+}
+
+function countLine({ suites, securityLevel }: CipherReport): string[] {
+  const counts = Object.entries(countRatings(suites)).map(([rating, count]) => `${count} ${rating}`);
+  const unusable = suites.filter((suite) => securityLevelObjection(suite, securityLevel)).length;
+  return [
+    ...(unusable > 0
+      ? paragraph(`Security level ${securityLevel} rules out ${unusable} of these in a handshake; -s lists the rest.`)
+      : []),
+    `${plural(suites.length, 'suite')}: ${counts.join(', ')}`,
+  ];
+}
+
+function suiteTable(report: CipherReport, nameOf: SuiteNamer): string[] {
+  if (report.suites.length === 0) return [];
+  const columns: Column[] = [
+    { title: '#', alignRight: true },
+    { title: 'Suite' },
+    { title: 'Protocol', optional: true },
+    { title: 'Bits', alignRight: true, optional: true },
+    { title: 'Id', optional: true },
+    RATING,
+    { title: 'Reason' },
+  ];
+  const rows = report.suites.map((suite, index) => {
+    const { rating, reasons } = rateCipherSuite(suite);
+    const id = suite.id === null ? '' : hexId(suite.id);
+    return [`${index + 1}`, nameOf(suite), suite.protocol, `${suite.strengthBits}`, id, rating, reasons.join(', ')];
+  });
+  return [...table(columns, rows), '', ...countLine(report)];
+}
+
+const IDLE_STEPS: Partial<Record<CipherStep['action'], string>> = {
+  ignored: 'ignored by the target',
+  level: 'sets the security level',
+};
+
+function stepLines(step: CipherStep, number: number, nameOf: SuiteNamer): string[] {
+  const parts = {
+    added: step.added,
+    [step.action === 'filter' || step.barred.length === 0 ? 'removed' : 'removed for good']: step.removed,
+    [step.action === 'sort' ? 'moved by the sort' : 'moved to the end']: step.moved,
+    'not added, since removed for good': step.refused,
+  };
+  const lines = Object.entries(parts).flatMap(([verb, suites]) =>
+    suites.length > 0 ? [`   ${verb} (${suites.length}):`, ...paragraph(suites.map(nameOf).join(' '), '     ')] : [],
+  );
+  const absent = step.barred.length - step.removed.length;
+  if (absent > 0 && step.barred.length > 0)
+    lines.push(`   barred ${plural(absent, 'other suite')} from being added later`);
+  const title = paragraph(`${number}. ${step.rule}`).map((line) => style.bold(line));
+  return [...title, ...(lines.length > 0 ? lines : [`   ${IDLE_STEPS[step.action] ?? 'no change'}`])];
+}
+
+function storyLines({ suite, position, events, reason }: SuiteStory, report: CipherReport): string[] {
+  const { rating, reasons } = rateCipherSuite(suite);
+  const names = new Set([suite.openSslName, suite.name, ...(suite.id === null ? [] : [hexId(suite.id)])]);
+  const objection = position && securityLevelObjection(suite, report.securityLevel);
+  return details([
+    ['Suite', [...names].join(', ')],
+    ['Rating', reasons.length > 0 ? `${rating}: ${reasons.join(', ')}` : rating],
+    ['Rules', events.map(({ rule, effect }) => `${rule} ${effect}`)],
+    ['Result', `${position ? `enabled, number ${position} of ${report.suites.length}` : 'not enabled'}: ${reason}`],
+    ['But', objection ? `no handshake will use it: ${objection}` : null],
+  ]);
+}
+
+function policyLines(
+  policy: NonNullable<CipherFindings['policy']>,
+  { suites }: CipherReport,
+  nameOf: SuiteNamer,
+): string[] {
+  const { name, passed, offenders, suggestion } = policy;
+  if (passed)
+    return paragraph(`Passes the policy ${name}: ${plural(suites.length, 'suite')}, none outside it.`).map((line) =>
+      style.green(line),
+    );
+  const rows = offenders.map(({ suite, reasons }) => [nameOf(suite), reasons.join(', ')]);
+  // What is meant to be copied is never wrapped.
+  return [
+    ...(rows.length > 0 ? [...table([{ title: 'Not allowed' }, { title: 'Reason' }], rows), ''] : []),
+    ...paragraph(`Fails the policy ${name}: ${offenders.length} of ${plural(suites.length, 'suite')} not allowed.`).map(
+      (line) => style.red(line),
+    ),
+    ...(suggestion.string
+      ? ['This string would pass:', `  ${suggestion.string}`]
+      : paragraph('It allows no suite before TLS 1.3, so no cipher string passes; make TLS 1.3 the minimum version.')),
+    ...(suggestion.ciphersuites
+      ? ['This TLS 1.3 list (--ciphersuites) would pass:', `  ${suggestion.ciphersuites}`]
+      : []),
+  ];
+}
+
+function diffLines({ same, gained, lost, reordered }: CipherDiff, nameOf: SuiteNamer): string[] {
+  if (same) return ['No difference.'];
+  const row = (change: string, suite: CipherSuite, detail?: string): string[] => {
+    const { rating, reasons } = rateCipherSuite(suite);
+    return [change, nameOf(suite), rating, detail ?? reasons.join(', ')];
+  };
+  const rows = [
+    ...gained.map((suite) => row('gained', suite)),
+    ...lost.map((suite) => row('lost', suite)),
+    ...reordered.map(({ suite, from, to }) => row('reordered', suite, `from place ${from} to ${to}`)),
+  ];
+  const columns = [{ title: 'Change' }, { title: 'Suite' }, { ...RATING, optional: true }, { title: 'Detail' }];
+  return [...table(columns, rows), '', `${gained.length} gained, ${lost.length} lost, ${reordered.length} reordered`];
+}
+
+/** The table of suites, or in its place each answer that was asked for. */
+export function cipherLines({ report, explain, story, policy, diff }: CipherFindings, nameOf: SuiteNamer): string[] {
+  const sections = [
+    explain && [...report.steps.flatMap((step, index) => stepLines(step, index + 1, nameOf)), '', ...countLine(report)],
+    story && storyLines(story, report),
+    policy && policyLines(policy, report, nameOf),
+    diff && diffLines(diff, nameOf),
+  ].filter((section) => Array.isArray(section));
+  return sections.length === 0
+    ? suiteTable(report, nameOf)
+    : sections.flatMap((lines, index) => (index > 0 ? ['', ...lines] : lines));
+}

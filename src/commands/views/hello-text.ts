@@ -1,0 +1,133 @@
+import type { ObservedHello } from '../../core/capture/observed-hello.js';
+import type { ClientHello } from '../../core/handshake/client-hello.js';
+import type { Prediction } from '../../core/handshake/negotiation.js';
+import type { Outcome } from '../../core/handshake/outcome.js';
+import { escapeText } from '../../terminal/escape.js';
+import { printLines } from '../../terminal/print.js';
+import { screenWidth, style } from '../../terminal/screen.js';
+import { details, type Field, paragraph } from '../../terminal/table.js';
+import { describePrediction, type HelloView } from './hello-view.js';
+
+type Entry = Parameters<HelloView['add']>;
+
+export function endpoint(address: string | null, port: number | null): string | null {
+  return address && `${address.includes(':') ? `[${address}]` : address}:${port}`;
+}
+
+function describeOutcome(outcome: Outcome): string {
+  if (outcome.type === 'Alert') return `alert ${outcome.alert}`;
+  if (outcome.type === 'HelloVerifyRequest') return outcome.type;
+  return `${outcome.type}: ${[outcome.version, outcome.cipherSuite, outcome.group].filter(Boolean).join(', ')}`;
+}
+
+function helloFields(hello: ClientHello): Field[] {
+  const list = (names: readonly string[]): string => names.map((name) => name.replace('GREASE ', 'GREASE')).join(', ');
+  return [
+    ['Server name', hello.serverName ?? '(none)'],
+    ['Record version', hello.recordVersion],
+    ['Hello version', hello.helloVersion],
+    ['Supported versions', list(hello.supportedVersions)],
+    ['ALPN', list(hello.alpn) || '(none)'],
+    ['Cipher suites', hello.cipherSuites],
+    ['Groups', list(hello.groups)],
+    ['Key shares', list(hello.keyShares)],
+    ['Post-quantum', list(hello.postQuantumKeyShares) || 'no'],
+    ['Signature algorithms', list(hello.signatureAlgorithms)],
+    ['Extensions', list(hello.extensions)],
+    ['ECH', hello.ech ? 'offered (real or a decoy)' : 'no'],
+    ['JA3', hello.ja3],
+    ['JA4', hello.ja4],
+  ];
+}
+
+function fullLines(observed: ObservedHello, file: string | null, prediction: Prediction | undefined): string[] {
+  const { time, transport, clientAddress, hello, status, problem, outcome } = observed;
+  return details([
+    ['File', file],
+    ['Time', time],
+    ['Client', endpoint(clientAddress, observed.clientPort)],
+    ['Server', endpoint(observed.serverAddress, observed.serverPort)],
+    ['Transport', clientAddress || transport !== 'tcp' ? transport.toUpperCase() : null],
+    ...(hello ? helloFields(hello) : [['Status', `${status}: ${problem}`] as const]),
+    ['Outcome', outcome && describeOutcome(outcome)],
+    ['Prediction', prediction && describePrediction(prediction)],
+  ]);
+}
+
+const SHORT_OUTCOMES = { Alert: 'alert', HelloRetryRequest: 'retry', HelloVerifyRequest: 'retry' };
+const TITLES = ['Time UTC', 'Client', 'Outcome', 'Server name', 'JA4'];
+const COLUMN_STARTS = [0, 9, 31, 40, 64];
+
+/** Rows stream, so the columns are fixed. A long cell pushes the rest along, and the line is cut at the screen's edge. */
+function row(cells: readonly string[], width: number): string {
+  const line = cells.reduce((start, cell, index) => `${start} `.padEnd(COLUMN_STARTS[index] ?? 0) + cell).trimEnd();
+  return line.length > width ? `${line.slice(0, width - 1)}…` : line;
+}
+
+function cellsOf({ time, clientAddress, clientPort, outcome, hello, status }: ObservedHello): string[] {
+  const answer =
+    outcome &&
+    (outcome.type === 'ServerHello' ? outcome.version.replace(/-draft.*/, 'd') : SHORT_OUTCOMES[outcome.type]);
+  const name = hello ? escapeText(hello.serverName ?? '-') : `(${status})`;
+  return [
+    time?.slice(11, 19) ?? '-',
+    endpoint(clientAddress, clientPort) ?? '-',
+    answer ?? '-',
+    name,
+    hello?.ja4 ?? '-',
+  ];
+}
+
+/** One hello in full, many as a row each. The first is held back until it is clear which. */
+export class TextView implements HelloView {
+  private readonly width = screenWidth();
+  private lines: string[] = [];
+  private held: Entry | undefined;
+  private count = 0;
+  private hasTitles = false;
+  private lastFile: string | null = null;
+
+  constructor(
+    private readonly alwaysInFull: boolean,
+    private readonly namesFiles: boolean,
+  ) {}
+
+  add(...entry: Entry): void {
+    if (this.alwaysInFull) {
+      this.addInFull(entry);
+    } else if (this.count === 0) {
+      this.held = entry;
+    } else {
+      if (this.held) this.addRow(this.held);
+      this.held = undefined;
+      this.addRow(entry);
+    }
+    this.count++;
+  }
+
+  flush(isIdle: boolean): void {
+    if (isIdle && this.held) {
+      this.addInFull(this.held);
+      this.held = undefined;
+    }
+    printLines(this.lines.splice(0));
+  }
+
+  end(): void {
+    this.flush(true);
+  }
+
+  private addInFull([observed, file, prediction]: Entry): void {
+    if (this.alwaysInFull && this.count > 0) this.lines.push('');
+    this.lines = this.lines.concat(fullLines(observed, this.namesFiles ? file : null, prediction));
+  }
+
+  private addRow([observed, file]: Entry): void {
+    if (!this.hasTitles) this.lines.push(style.bold(row(TITLES, this.width)));
+    if (this.namesFiles && file !== this.lastFile)
+      this.lines.push(...paragraph(`${file}:`).map((line) => style.cyan(line)));
+    this.hasTitles = true;
+    this.lastFile = file;
+    this.lines.push(row(cellsOf(observed), this.width));
+  }
+}

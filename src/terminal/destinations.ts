@@ -1,0 +1,119 @@
+import {
+  accessSync,
+  constants,
+  fstatSync,
+  lstatSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { readContents } from '../core/keys/contents.js';
+import { LIMITS } from '../core/limits.js';
+import { decodeText } from '../core/text.js';
+import { usageError } from './exit-status.js';
+import { pathsRead } from './input.js';
+import { STDERR, STDIN, STDOUT } from './screen.js';
+import { fileError } from './system-errors.js';
+
+/** An output that a command means to write. */
+export interface OutputRequest {
+  /** The option that named it, for messages. */
+  readonly option: string;
+  readonly path: string;
+  readonly isSecret?: boolean;
+  readonly isBinary?: boolean;
+}
+
+export interface Destination extends OutputRequest {
+  /** A file is replaced in one step. Anything else, such as a FIFO, is written to as it is. */
+  readonly kind: 'file' | 'stream';
+  /** Set for one of this process's own descriptors. */
+  readonly descriptor?: number;
+  /** The path with its links followed. */
+  readonly target: string;
+  readonly existing?: Stats | undefined;
+}
+
+const STANDARD_PATHS: Record<string, number> = { '-': STDOUT, '/dev/stdout': STDOUT, '/dev/stderr': STDERR };
+
+function isSameFile(a: Stats | undefined, b: Stats | undefined): boolean {
+  return a !== undefined && b !== undefined && a.isFile() && a.dev === b.dev && a.ino === b.ino;
+}
+
+/** Follows links even to a file that does not exist yet. A loop has failed in `statSync` before this. */
+function followLinks(path: string): string {
+  const inRealFolder = join(realpathSync(dirname(path)), basename(path));
+  const isLink = lstatSync(inRealFolder, { throwIfNoEntry: false })?.isSymbolicLink();
+  return isLink ? followLinks(resolve(dirname(inRealFolder), readlinkSync(inRealFolder))) : inRealFolder;
+}
+
+function locate(request: OutputRequest): Destination {
+  const { option, path } = request;
+  if (!path) throw usageError(`${option} needs a file name; is a variable unset?`);
+  try {
+    const number = /^\/(?:dev|proc\/self)\/fd\/(\d{1,9})$/.exec(path)?.[1];
+    const descriptor = number ? Number(number) : STANDARD_PATHS[path];
+    if (typeof descriptor === 'number')
+      return { ...request, kind: 'stream', descriptor, target: path, existing: fstatSync(descriptor) };
+    const existing = statSync(path, { throwIfNoEntry: false });
+    if (existing?.isDirectory() || path.endsWith('/')) throw usageError(`${option} ${path} is a folder; name a file`);
+    if (existing && !existing.isFile()) return { ...request, kind: 'stream', target: path, existing };
+    const target = followLinks(path);
+    accessSync(existing ? target : dirname(target), constants.W_OK);
+    return { ...request, kind: 'file', target, existing };
+  } catch (error) {
+    throw fileError(error, 'write', path);
+  }
+}
+
+function holdsPrivateKey({ target, existing }: Destination): boolean {
+  if (!existing?.size || existing.size > LIMITS.fileBytes) return false;
+  let bytes = Buffer.alloc(0);
+  try {
+    bytes = readFileSync(target);
+    return readContents(bytes).some(({ kind }) => kind === 'private key' || kind === 'PKCS#12 file');
+  } catch {
+    // tlskit cannot read an OpenSSH key or a Java keystore, but must not destroy one.
+    return decodeText(bytes).includes('PRIVATE KEY') || /^(feedfeed|cececece)/.test(bytes.toString('hex', 0, 4));
+  }
+}
+
+function checkPair(a: Destination, b: Destination): void {
+  if (a.descriptor !== undefined && a.descriptor === b.descriptor) {
+    if (a.isBinary || b.isBinary)
+      throw usageError(`${a.option} and ${b.option} both go to stdout, which works only for PEM; name a file`);
+  } else if ((a.kind === 'file' && a.target === b.target) || isSameFile(a.existing, b.existing)) {
+    throw usageError(`${a.option} and ${b.option} name the same file (${b.path}); give each its own`);
+  }
+}
+
+/** Finds out, before any work is done, whether the outputs can be written without harm. Call it after reading the inputs. */
+export function planOutputs(requests: readonly OutputRequest[], force: boolean): Destination[] {
+  const destinations = requests.map(locate);
+  const inputs = [fstatSync(STDIN), ...pathsRead.map((path) => statSync(path, { throwIfNoEntry: false }))];
+  for (const [index, destination] of destinations.entries()) {
+    const { option, path, kind, existing, isSecret } = destination;
+    for (const earlier of destinations.slice(0, index)) checkPair(earlier, destination);
+    if (kind !== 'file' || !existing) continue;
+    if (inputs.some((input) => isSameFile(input, existing)))
+      throw usageError(`${option} ${path} is also an input, which would be lost; choose another name`);
+    if (force) continue;
+    if (isSecret)
+      throw usageError(`${path} exists already; choose another name for ${option}, or pass -force to replace it`);
+    if (holdsPrivateKey(destination))
+      throw usageError(`${path} holds a private key; choose another name for ${option}, or pass -force to replace it`);
+  }
+  return destinations;
+}
+
+/** `privkey.pem`, or else `privkey-2.pem` and so on. */
+export function freeKeyPath(taken: readonly (string | undefined)[]): string {
+  for (let number = 1; ; number++) {
+    const path = number === 1 ? 'privkey.pem' : `privkey-${number}.pem`;
+    const isTaken = taken.some((other) => other && resolve(other) === resolve(path));
+    if (!isTaken && !lstatSync(path, { throwIfNoEntry: false })) return path;
+  }
+}

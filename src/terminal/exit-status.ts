@@ -1,0 +1,37 @@
+import { type ErrorCode, TlskitError } from '../core/errors.js';
+import { printError } from './print.js';
+
+export const Exit = { done: 0, checkFailed: 1, badInput: 2, interrupted: 130 } as const;
+
+/** The library's messages do not know the command line, so the flag that mends one is added here. */
+const FLAG_HINTS: Partial<Record<ErrorCode, string>> = {
+  'weak-algorithm': ', or pass -allow-weak',
+  'passphrase-required': '; give it with -passin pass:TEXT, env:NAME, file:PATH or stdin',
+  'wrong-passphrase': '; check -passin',
+};
+
+/** Prints an error and gives the exit status for it. Anything but a TlskitError is a bug, and is thrown on. */
+export function reportError(error: unknown): number {
+  if (!(error instanceof TlskitError)) throw error;
+  printError(error.message + (FLAG_HINTS[error.code] ?? ''), error.place);
+  return error.code === 'bad-signature' ? Exit.checkFailed : Exit.badInput;
+}
+
+/** The worst status of a run stands. */
+export function raiseExitStatus(status: number): void {
+  process.exitCode = Math.max(Number(process.exitCode ?? 0), status);
+}
+
+export function usageError(message: string): TlskitError {
+  return new TlskitError('invalid-argument', message);
+}
+
+/** Puts the file or option that an error is about in front of its message. */
+export async function about<Result>(source: string, work: () => Result | Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof TlskitError) || error.code === 'io') throw error;
+    throw new TlskitError(error.code, `${source}: ${error.message}`, error.place);
+  }
+}

@@ -1,0 +1,83 @@
+import { writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import type { Place, Warning } from '../core/errors.js';
+import { escapeText, toJson } from './escape.js';
+import { errorStyle, STDERR, STDOUT, screenWidth } from './screen.js';
+import { codeOf, fileError, whenReady } from './system-errors.js';
+
+/** Nobody reads stdout any more, which ends the run quietly. */
+export class ClosedPipe extends Error {}
+
+let beforePrinting: (() => void) | undefined;
+
+/** Lets a spinner take its line away first. */
+export function setBeforePrinting(action: (() => void) | undefined): void {
+  beforePrinting = action;
+}
+
+/** Blocks until all is written, so a slow reader slows the work instead of filling memory. */
+export function writeAll(descriptor: number, data: string | Uint8Array): void {
+  const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+  for (let at = 0; at < bytes.length; ) at += whenReady(() => writeSync(descriptor, bytes, at));
+}
+
+function writeStandard(descriptor: number, data: string | Uint8Array): void {
+  // A Windows console needs Node's own stream to show UTF-8 and colour.
+  if (process.platform === 'win32' && isatty(descriptor))
+    (descriptor === STDOUT ? process.stdout : process.stderr).write(data);
+  else writeAll(descriptor, data);
+}
+
+export function write(data: string | Uint8Array): void {
+  if (beforePrinting && isatty(STDOUT)) beforePrinting();
+  try {
+    writeStandard(STDOUT, data);
+  } catch (error) {
+    throw codeOf(error) === 'EPIPE' ? new ClosedPipe() : fileError(error, 'write', 'to stdout');
+  }
+}
+
+export function writeError(text: string): void {
+  beforePrinting?.();
+  try {
+    writeStandard(STDERR, text);
+  } catch {
+    // There is nowhere left to report this.
+  }
+}
+
+export function printLines(lines: readonly string[]): void {
+  if (lines.length > 0) write(`${lines.join('\n')}\n`);
+}
+
+export function printJson(value: unknown): void {
+  write(`${toJson(value)}\n`);
+}
+
+/** The text around a place, with carets under it. */
+function pointAt({ text, start, end, hint }: Place): string {
+  const width = screenWidth(STDERR) - 2;
+  const context = 24;
+  const from = text.length > width && start > context ? start - context : 0;
+  const before = (from > 0 ? '...' : '') + escapeText(text.slice(from, start));
+  const marked = escapeText(text.slice(start, Math.min(end, start + width)));
+  const line = before + marked + escapeText(text.slice(end, end + width));
+  const carets = ' '.repeat(before.length) + '^'.repeat(Math.max(1, Math.min(marked.length, width - before.length)));
+  const advice = escapeText(hint ?? '');
+  const gap = !hint ? '' : carets.length + advice.length < width ? ' ' : '\n  ';
+  return `  ${line.length > width ? `${line.slice(0, width - 3)}...` : line}\n  ${errorStyle.bold(carets + gap + advice)}\n`;
+}
+
+export function note(message: string): void {
+  writeError(`${escapeText(message)}\n`);
+}
+
+export function warn({ message, place }: Omit<Warning, 'code'>, source?: string): void {
+  writeError(
+    `${errorStyle.yellow('warning:')} ${escapeText(source ? `${source}: ${message}` : message)}\n${place ? pointAt(place) : ''}`,
+  );
+}
+
+export function printError(message: string, place?: Place): void {
+  writeError(`${errorStyle.red('error:')} ${escapeText(message)}\n${place ? pointAt(place) : ''}`);
+}

@@ -1,0 +1,83 @@
+import { escapeText } from './escape.js';
+import { screenWidth, style } from './screen.js';
+
+export interface Column {
+  readonly title: string;
+  readonly alignRight?: boolean;
+  /** Left out, rightmost first, when the screen is too narrow. */
+  readonly optional?: boolean;
+  readonly colour?: (text: string) => string;
+}
+
+const GAP = '  ';
+/** The last column wraps, but is given at least this much. */
+const NARROWEST_LAST = 20;
+
+/** Breaks at spaces, and within a word only if it is longer than a line. */
+export function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    const last = lines.at(-1);
+    if (last !== undefined && last.length + 1 + word.length <= width) lines[lines.length - 1] = `${last} ${word}`;
+    else for (let at = 0; at === 0 || at < word.length; at += width) lines.push(word.slice(at, at + width));
+  }
+  return lines;
+}
+
+export function paragraph(text: string, indent = ''): string[] {
+  return wrap(escapeText(text), screenWidth() - indent.length).map((line) => indent + line);
+}
+
+/** Lays out a table that fits the screen. It escapes every cell. */
+export function table(columns: readonly Column[], rows: readonly (readonly string[])[]): string[] {
+  const cells = [columns.map(({ title }) => title), ...rows.map((row) => row.map(escapeText))];
+  const shown = columns.map((column, index) => ({
+    ...column,
+    index,
+    width: cells.reduce((widest, row) => Math.max(widest, row[index]?.length ?? 0), 0),
+  }));
+  const last = shown.at(-1) as (typeof shown)[number];
+  const room = (): number => shown.slice(0, -1).reduce((left, { width }) => left - width - GAP.length, screenWidth());
+  while (room() < Math.min(NARROWEST_LAST, last.width)) {
+    const optional = shown.findLastIndex((column) => column.optional);
+    const widest = shown.slice(0, -1).reduce((a, b) => (b.width > a.width ? b : a));
+    if (optional >= 0) shown.splice(optional, 1);
+    else if (widest.width > 1) widest.width--;
+    else break;
+  }
+  last.width = Math.max(1, room());
+
+  return cells.flatMap((row, rowIndex) => {
+    const wrapped = shown.map(({ index, width }) => wrap(row[index] ?? '', width));
+    return Array.from({ length: Math.max(...wrapped.map((lines) => lines.length)) }, (_, line) =>
+      shown
+        .map(({ width, alignRight, colour }, column) => {
+          const text = wrapped[column]?.[line] ?? '';
+          const padding = ' '.repeat(width - text.length);
+          const painted = rowIndex === 0 ? style.bold(text) : text && colour ? colour(text) : text;
+          return alignRight ? padding + painted : painted + padding;
+        })
+        .join(GAP)
+        .trimEnd(),
+    );
+  });
+}
+
+/** A label with its text, or with several lines of it. A field with no text is left out. */
+export type Field = readonly [label: string, value: string | readonly string[] | null | undefined];
+
+/** Lays out labelled values. It escapes every one. */
+export function details(fields: readonly Field[]): string[] {
+  const present = fields.filter(([, value]) => value?.length);
+  const indent = Math.min(28, present.reduce((widest, [label]) => Math.max(widest, label.length), 0) + GAP.length);
+  const width = screenWidth() - indent;
+  return present.flatMap(([label, value]) => {
+    const texts = (typeof value === 'string' ? [value] : (value ?? [])).map(escapeText);
+    // A fingerprint or a URL is of more use unbroken, on a line of its own.
+    const needsOwnLine = label.length >= indent || texts.some((text) => text.length > width && !text.includes(' '));
+    if (needsOwnLine) return [style.bold(label), ...texts.flatMap((text) => paragraph(text, GAP))];
+    return texts
+      .flatMap((text) => wrap(text, width))
+      .map((line, index) => (index === 0 ? style.bold(label.padEnd(indent)) : ' '.repeat(indent)) + line);
+  });
+}
