@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ObservedHello } from '../core/capture/observed-hello.js';
+import type { Observation } from '../core/capture/observed-hello.js';
 import { readHelloBatches } from '../core/capture/read-hellos.js';
 import { TLS_VERSIONS } from '../core/ciphers/usable.js';
 import { plural, quote } from '../core/text.js';
@@ -39,7 +39,7 @@ class Run {
     return this.complete >= this.wanted;
   }
 
-  add(batch: readonly ObservedHello[], file: string | null): void {
+  add(batch: readonly Observation[], file: string | null): void {
     for (const observed of batch) {
       if (this.hasEnough) break;
       const prediction = observed.hello ? this.predictor?.predict(observed.hello) : undefined;
@@ -63,11 +63,11 @@ async function readFile(path: string, run: Run): Promise<void> {
   const file = nameOfInput(path);
   const input = openInputStream(path);
   const progress = new Progress();
-  async function* withProgress(size: number): AsyncGenerator<Buffer> {
+  function* withProgress(chunks: Iterable<Buffer>, size: number): Generator<Buffer> {
     let read = 0;
-    for await (const chunk of input.chunks) {
+    for (const chunk of chunks) {
       read += chunk.length;
-      await progress.update(
+      void progress.update(
         () => `Reading ${file}: ${Math.floor((100 * read) / size)}%, ${plural(run.complete, 'hello')}`,
       );
       yield chunk;
@@ -80,7 +80,7 @@ async function readFile(path: string, run: Run): Promise<void> {
   };
   if (input.size === undefined) process.once('SIGINT', interrupt);
   try {
-    const source = input.size ? withProgress(input.size) : input.chunks;
+    const source = input.size ? withProgress(input.chunks, input.size) : input.chunks;
     for await (const batch of readHelloBatches(source, { onWarning: (warning) => warn(warning, file) })) {
       run.add(batch, file);
       if (run.hasEnough) break;

@@ -1,5 +1,5 @@
 import type { TlsVersion } from '../core/ciphers/usable.js';
-import type { ClientHello } from '../core/handshake/client-hello.js';
+import type { ParsedHello } from '../core/handshake/client-hello.js';
 import { type Prediction, predictHandshake } from '../core/handshake/negotiation.js';
 import { modelServer, type ServerModel } from '../core/handshake/server-model.js';
 import { plural } from '../core/text.js';
@@ -28,7 +28,7 @@ export class Predictor {
     this.description = `${plural(suites.length, 'suite')} in the ${this.server.prefer}'s order, TLS ${this.server.minVersion} or later, and ${certificate} certificate`;
   }
 
-  predict(hello: ClientHello): Prediction {
+  predict(hello: ParsedHello): Prediction {
     return predictHandshake(hello, this.server);
   }
 }

@@ -22,9 +22,13 @@ export function parseIpAddress(text: string): Buffer | undefined {
   return text.includes(':') ? parseIpv6(text.replace(/^\[(.*)\]$/, '$1')) : parseIpv4(text);
 }
 
+export function formatIpv4(address: number): string {
+  return `${address >>> 24}.${(address >> 16) & 255}.${(address >> 8) & 255}.${address & 255}`;
+}
+
 /** Dotted IPv4, or IPv6 as RFC 5952 spells it. */
 export function formatIpAddress(bytes: Buffer, start = 0, length = bytes.length): string {
-  if (length === 4) return [bytes[start], bytes[start + 1], bytes[start + 2], bytes[start + 3]].join('.');
+  if (length === 4) return formatIpv4(bytes.readInt32BE(start));
   const groups: string[] = [];
   let [longest, longestEnd, run] = [1, 0, 0];
   for (let at = start; at + 1 < start + length; at += 2) {

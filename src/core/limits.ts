@@ -15,6 +15,7 @@ export const LIMITS = {
   packetBytes: 16 * MiB,
   openFlows: 32_768,
   flowBytes: 16 * MiB,
+  settledConnections: 65_536,
   earlySegments: 32_768,
   earlySegmentBytes: 16 * MiB,
   summaryGroups: 50_000,

@@ -1,10 +1,9 @@
 import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import { isatty } from 'node:tty';
 import { TlskitError } from '../core/errors.js';
 import { describeSize, LIMITS } from '../core/limits.js';
 import { decodeText } from '../core/text.js';
 import { usageError } from './exit-status.js';
-import { STDIN } from './screen.js';
+import { isTty, STDIN } from './screen.js';
 import { codeOf, fileError, whenReady } from './system-errors.js';
 
 const CHUNK_SIZE = 256 * 1024;
@@ -74,18 +73,17 @@ export function readText(path: string, limit?: number): string {
   return decodeText(readInput(path, limit));
 }
 
-export interface InputStream {
-  readonly chunks: Iterable<Buffer> | AsyncIterable<Buffer>;
-  /** Undefined for a pipe. */
-  readonly size: number | undefined;
-  close(): void;
-}
+/** A file with its size, or a pipe. */
+export type InputStream = { close(): void } & (
+  | { readonly chunks: Iterable<Buffer>; readonly size: number }
+  | { readonly chunks: AsyncIterable<Buffer>; readonly size: undefined }
+);
 
 /** A file is read in plain blocking calls, which is fastest. A pipe may go quiet, so it is read as a stream. */
 export function openInputStream(path: string): InputStream {
   try {
     const stats = isStdin(path) ? fstatSync(STDIN) : statSync(path);
-    if (isStdin(path) && isatty(STDIN))
+    if (isStdin(path) && isTty(STDIN))
       throw usageError('there is no input; name a file, pipe one in, or use --listen PORT');
     if (!stats.isFIFO() && !stats.isSocket())
       return { chunks: readChunks(path), size: stats.size, close: () => undefined };

@@ -1,12 +1,12 @@
 import { openSync } from 'node:fs';
-import { isatty, ReadStream } from 'node:tty';
+import type { ReadStream } from 'node:tty';
 import { hasCode } from '../core/errors.js';
 import { decodeText, splitLines } from '../core/text.js';
 import { escapeText } from './escape.js';
 import { about, Exit, usageError } from './exit-status.js';
 import { nameOfInput, readInput, readSome, readText } from './input.js';
 import { writeError } from './print.js';
-import { STDERR, STDIN } from './screen.js';
+import { isTty, loadTty, STDERR, STDIN } from './screen.js';
 import { fileError } from './system-errors.js';
 
 const LONGEST_PASSPHRASE = 64 * 1024;
@@ -42,9 +42,9 @@ export function resolvePassphrase(source: string | undefined, option: string): s
 }
 
 function openTerminal(): ReadStream | undefined {
-  if (isatty(STDIN)) return process.stdin;
+  if (isTty(STDIN)) return process.stdin;
   try {
-    return new ReadStream(openSync('/dev/tty', 'r'));
+    return new (loadTty().ReadStream)(openSync('/dev/tty', 'r'));
   } catch {
     return undefined;
   }
@@ -81,7 +81,7 @@ export async function openFile<Result>(
     try {
       return await open(bytes, passphrase);
     } catch (error) {
-      const terminal = hasCode(error, 'passphrase-required') && isatty(STDERR) && openTerminal();
+      const terminal = hasCode(error, 'passphrase-required') && isTty(STDERR) && openTerminal();
       if (!terminal) throw error;
       return open(bytes, await prompt(terminal, `Passphrase for ${escapeText(nameOfInput(path))}: `));
     }

@@ -1,8 +1,7 @@
 import { writeSync } from 'node:fs';
-import { isatty } from 'node:tty';
 import type { Place, Warning } from '../core/errors.js';
 import { escapeText, toJson } from './escape.js';
-import { errorStyle, STDERR, STDOUT, screenWidth } from './screen.js';
+import { errorStyle, isTty, STDERR, STDOUT, screenWidth } from './screen.js';
 import { codeOf, fileError, whenReady } from './system-errors.js';
 
 /** Nobody reads stdout any more, which ends the run quietly. */
@@ -23,13 +22,13 @@ export function writeAll(descriptor: number, data: string | Uint8Array): void {
 
 function writeStandard(descriptor: number, data: string | Uint8Array): void {
   // A Windows console needs Node's own stream to show UTF-8 and colour.
-  if (process.platform === 'win32' && isatty(descriptor))
+  if (process.platform === 'win32' && isTty(descriptor))
     (descriptor === STDOUT ? process.stdout : process.stderr).write(data);
   else writeAll(descriptor, data);
 }
 
 export function write(data: string | Uint8Array): void {
-  if (beforePrinting && isatty(STDOUT)) beforePrinting();
+  if (beforePrinting && isTty(STDOUT)) beforePrinting();
   try {
     writeStandard(STDOUT, data);
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { Ora } from 'ora';
 import { escapeText } from './escape.js';
 import { setBeforePrinting } from './print.js';
-import { isTerminal, STDERR } from './screen.js';
+import { canDraw, STDERR } from './screen.js';
 
 /** Work that is done sooner shows nothing, and does not pay for loading ora. */
 const DELAY_MS = 200;
@@ -10,12 +10,12 @@ const REFRESH_MS = 100;
 /** A spinner on stderr, on a terminal only. */
 export class Progress {
   private spinner: Ora | undefined;
-  private nextDraw = isTerminal(STDERR) ? Date.now() + DELAY_MS : Infinity;
+  private nextDraw = Date.now() + DELAY_MS;
   private isStopped = false;
 
   /** Cheap to call often. It draws by itself, since a busy loop leaves timers no turn. */
   async update(describe: () => string): Promise<void> {
-    if (Date.now() < this.nextDraw) return;
+    if (Date.now() < this.nextDraw || !canDraw(STDERR)) return;
     this.nextDraw = Date.now() + REFRESH_MS;
     if (!this.spinner) {
       const { default: ora } = await import('ora');

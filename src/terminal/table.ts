@@ -15,6 +15,7 @@ const NARROWEST_LAST = 20;
 
 /** Breaks at spaces, and within a word only if it is longer than a line. */
 export function wrap(text: string, width: number): string[] {
+  if (text.length <= width) return [text];
   const lines: string[] = [];
   for (const word of text.split(' ')) {
     const last = lines.at(-1);
@@ -47,20 +48,20 @@ export function table(columns: readonly Column[], rows: readonly (readonly strin
   }
   last.width = Math.max(1, room());
 
-  return cells.flatMap((row, rowIndex) => {
+  const lines: string[] = [];
+  cells.forEach((row, rowIndex) => {
     const wrapped = shown.map(({ index, width }) => wrap(row[index] ?? '', width));
-    return Array.from({ length: Math.max(...wrapped.map((lines) => lines.length)) }, (_, line) =>
-      shown
-        .map(({ width, alignRight, colour }, column) => {
-          const text = wrapped[column]?.[line] ?? '';
-          const padding = ' '.repeat(width - text.length);
-          const painted = rowIndex === 0 ? style.bold(text) : text && colour ? colour(text) : text;
-          return alignRight ? padding + painted : painted + padding;
-        })
-        .join(GAP)
-        .trimEnd(),
-    );
+    for (let line = 0; wrapped.some((cell) => line < cell.length); line++) {
+      const texts = shown.map(({ width, alignRight, colour }, column) => {
+        const text = wrapped[column]?.[line] ?? '';
+        const padding = ' '.repeat(width - text.length);
+        const painted = rowIndex === 0 ? style.bold(text) : text && colour ? colour(text) : text;
+        return alignRight ? padding + painted : painted + padding;
+      });
+      lines.push(texts.join(GAP).trimEnd());
+    }
   });
+  return lines;
 }
 
 /** A label with its text, or with several lines of it. A field with no text is left out. */

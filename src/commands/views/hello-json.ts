@@ -1,19 +1,155 @@
-import type { ObservedHello } from '../../core/capture/observed-hello.js';
+import type { Observation } from '../../core/capture/observed-hello.js';
+import { hasEch, type ParsedHello } from '../../core/handshake/client-hello.js';
+import { emptyFields } from '../../core/handshake/hello-fields.js';
 import type { Prediction } from '../../core/handshake/negotiation.js';
+import type { Outcome } from '../../core/handshake/outcome.js';
+import {
+  extensionName,
+  groupName,
+  isPostQuantum,
+  type Namer,
+  signatureName,
+  suiteName,
+  versionName,
+} from '../../core/handshake/registry.js';
+import { ByteWriter, type Piece, piece } from '../../terminal/byte-writer.js';
 import { toJson } from '../../terminal/escape.js';
-import { printLines } from '../../terminal/print.js';
 import type { HelloView } from './hello-view.js';
 
-export class JsonView implements HelloView {
-  private readonly lines: string[] = [];
+// JSON.stringify would take half of a run over many hellos, so each key and each name is encoded only once.
 
-  add(observed: ObservedHello, file: string | null, prediction: Prediction | undefined): void {
-    const { hello, ...rest } = observed;
-    this.lines.push(toJson({ file, ...rest, ...hello, wire: undefined, prediction }));
+/** Writes `,"name":value`. */
+type FieldWriter<Value> = (out: ByteWriter, value: Value) => void;
+
+const QUOTE = piece('"');
+const keyPiece = (name: string): Piece => piece(`,"${name}":`);
+
+function numberField(name: string): FieldWriter<number | boolean | null> {
+  const key = keyPiece(name);
+  return (out, value) => out.piece(key).ascii(String(value));
+}
+
+/** For tlskit's own words, which need no escaping. */
+function wordField(name: string): FieldWriter<string | null> {
+  const [absent, opening] = [piece(`,"${name}":null`), piece(`,"${name}":"`)];
+  return (out, value) => (value === null ? out.piece(absent) : out.piece(opening).ascii(value).piece(QUOTE));
+}
+
+/** For text that a client or a user chose. */
+function writeText(out: ByteWriter, value: string | null): void {
+  if (value === null) out.ascii('null');
+  else if (/^[\w./-]*$/.test(value)) out.piece(QUOTE).ascii(value).piece(QUOTE);
+  else out.piece(piece(toJson(value)));
+}
+
+function textField(name: string): FieldWriter<string | null> {
+  const key = keyPiece(name);
+  return (out, value) => writeText(out.piece(key), value);
+}
+
+function namesField(name: string, nameOf: Namer): FieldWriter<readonly number[]> {
+  const opening = piece(`,"${name}":[`);
+  const encoded = new Map<number, Piece>();
+  return (out, ids) => {
+    out.piece(opening);
+    for (const id of ids) {
+      let item = encoded.get(id);
+      if (!item) {
+        item = piece(`"${nameOf(id)}",`);
+        if (encoded.size < 1024) encoded.set(id, item);
+      }
+      out.piece(item);
+    }
+    if (ids.length > 0) out.replaceLast(']');
+    else out.ascii(']');
+  };
+}
+
+const field = {
+  time: wordField('time'),
+  transport: wordField('transport'),
+  clientAddress: wordField('clientAddress'),
+  clientPort: numberField('clientPort'),
+  serverAddress: wordField('serverAddress'),
+  serverPort: numberField('serverPort'),
+  status: wordField('status'),
+  problem: textField('problem'),
+  serverName: textField('serverName'),
+  recordVersion: wordField('recordVersion'),
+  helloVersion: wordField('helloVersion'),
+  supportedVersions: namesField('supportedVersions', versionName),
+  cipherSuites: namesField('cipherSuites', suiteName),
+  groups: namesField('groups', groupName),
+  keyShares: namesField('keyShares', groupName),
+  postQuantumKeyShares: namesField('postQuantumKeyShares', groupName),
+  signatureAlgorithms: namesField('signatureAlgorithms', signatureName),
+  extensions: namesField('extensions', extensionName),
+  ech: numberField('ech'),
+  ja3: wordField('ja3'),
+  ja4: wordField('ja4'),
+  version: wordField('version'),
+  cipherSuite: wordField('cipherSuite'),
+  group: wordField('group'),
+};
+
+const NO_FIELDS = emptyFields(0);
+
+/** With no hello it writes the same fields, empty, so that a script need not ask. */
+function writeHello(out: ByteWriter, hello: ParsedHello | null): void {
+  const wire = hello?.wire ?? NO_FIELDS;
+  field.serverName(out, hello?.serverName ?? null);
+  out.ascii(',"alpn":[');
+  for (const [index, protocol] of hello?.alpn.entries() ?? []) writeText(index > 0 ? out.ascii(',') : out, protocol);
+  out.ascii(']');
+  field.recordVersion(out, hello?.recordVersion ?? null);
+  field.helloVersion(out, hello && versionName(wire.version));
+  field.supportedVersions(out, wire.supportedVersions);
+  field.cipherSuites(out, wire.cipherSuites);
+  field.groups(out, wire.groups);
+  field.keyShares(out, wire.keyShares);
+  field.postQuantumKeyShares(out, wire.keyShares.filter(isPostQuantum));
+  field.signatureAlgorithms(out, wire.signatureAlgorithms);
+  field.extensions(out, wire.extensions);
+  field.ech(out, hasEch(wire));
+  field.ja3(out, hello?.ja3 ?? null);
+  field.ja4(out, hello?.ja4 ?? null);
+}
+
+function writeOutcome(out: ByteWriter, outcome: Outcome | null): void {
+  out.ascii(',"outcome":');
+  if (outcome && 'version' in outcome) {
+    out.ascii('{"type":"').ascii(outcome.type).ascii('"');
+    field.version(out, outcome.version);
+    field.cipherSuite(out, outcome.cipherSuite);
+    field.group(out, outcome.group);
+    out.ascii('}');
+  } else {
+    out.ascii(JSON.stringify(outcome));
+  }
+}
+
+export class JsonView implements HelloView {
+  private readonly out = new ByteWriter();
+
+  add(observed: Observation, file: string | null, prediction: Prediction | undefined): void {
+    const { out } = this;
+    writeText(out.ascii('{"file":'), file);
+    field.time(out, observed.time);
+    field.transport(out, observed.transport);
+    field.clientAddress(out, observed.clientAddress);
+    field.clientPort(out, observed.clientPort);
+    field.serverAddress(out, observed.serverAddress);
+    field.serverPort(out, observed.serverPort);
+    field.status(out, observed.status);
+    field.problem(out, observed.problem);
+    writeHello(out, observed.hello);
+    writeOutcome(out, observed.outcome);
+    if (prediction) out.ascii(`,"prediction":${JSON.stringify(prediction)}`);
+    out.ascii('}\n');
   }
 
   flush(): void {
-    printLines(this.lines.splice(0));
+    this.out.flush();
   }
 
   end(): void {

@@ -1,4 +1,4 @@
-import type { ObservedHello } from '../../core/capture/observed-hello.js';
+import type { Observation } from '../../core/capture/observed-hello.js';
 import { type ClientGroup, HelloSummary } from '../../core/capture/summary.js';
 import type { Prediction } from '../../core/handshake/negotiation.js';
 import { plural } from '../../core/text.js';
@@ -7,8 +7,8 @@ import { style } from '../../terminal/screen.js';
 import { paragraph, table } from '../../terminal/table.js';
 import { describePrediction, type HelloView } from './hello-view.js';
 
-function examples(values: readonly string[]): string {
-  return values.slice(0, 2).join(', ') + (values.length > 2 ? ', ...' : '');
+function examples(values: readonly string[], most = 2): string {
+  return values.slice(0, most).join(', ') + (values.length > most ? ', ...' : '');
 }
 
 function countOf(groups: readonly ClientGroup[]): string {
@@ -29,7 +29,7 @@ function summaryLines(groups: readonly ClientGroup[]): string[] {
     `${count}`,
     ja4,
     clientAddresses[0] ?? '-',
-    examples(serverNames) || '-',
+    examples(serverNames, 1) || '-',
   ]);
   return [...table(columns, rows), '', countOf(groups)];
 }
@@ -61,7 +61,7 @@ export class SummaryView implements HelloView {
     private readonly server: string | undefined,
   ) {}
 
-  add(observed: ObservedHello, _file: string | null, prediction: Prediction | undefined): void {
+  add(observed: Observation, _file: string | null, prediction: Prediction | undefined): void {
     this.summary.add(observed, prediction);
   }
 

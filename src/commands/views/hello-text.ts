@@ -1,5 +1,5 @@
-import type { ObservedHello } from '../../core/capture/observed-hello.js';
-import type { ClientHello } from '../../core/handshake/client-hello.js';
+import type { Observation } from '../../core/capture/observed-hello.js';
+import { type ClientHello, withNames } from '../../core/handshake/client-hello.js';
 import type { Prediction } from '../../core/handshake/negotiation.js';
 import type { Outcome } from '../../core/handshake/outcome.js';
 import { escapeText } from '../../terminal/escape.js';
@@ -21,7 +21,7 @@ function describeOutcome(outcome: Outcome): string {
 }
 
 function helloFields(hello: ClientHello): Field[] {
-  const list = (names: readonly string[]): string => names.map((name) => name.replace('GREASE ', 'GREASE')).join(', ');
+  const list = (names: readonly string[]): string => names.join(', ');
   return [
     ['Server name', hello.serverName ?? '(none)'],
     ['Record version', hello.recordVersion],
@@ -40,7 +40,7 @@ function helloFields(hello: ClientHello): Field[] {
   ];
 }
 
-function fullLines(observed: ObservedHello, file: string | null, prediction: Prediction | undefined): string[] {
+function fullLines(observed: Observation, file: string | null, prediction: Prediction | undefined): string[] {
   const { time, transport, clientAddress, hello, status, problem, outcome } = observed;
   return details([
     ['File', file],
@@ -48,7 +48,7 @@ function fullLines(observed: ObservedHello, file: string | null, prediction: Pre
     ['Client', endpoint(clientAddress, observed.clientPort)],
     ['Server', endpoint(observed.serverAddress, observed.serverPort)],
     ['Transport', clientAddress || transport !== 'tcp' ? transport.toUpperCase() : null],
-    ...(hello ? helloFields(hello) : [['Status', `${status}: ${problem}`] as const]),
+    ...(hello ? helloFields(withNames(hello)) : [['Status', `${status}: ${problem}`] as const]),
     ['Outcome', outcome && describeOutcome(outcome)],
     ['Prediction', prediction && describePrediction(prediction)],
   ]);
@@ -64,7 +64,7 @@ function row(cells: readonly string[], width: number): string {
   return line.length > width ? `${line.slice(0, width - 1)}…` : line;
 }
 
-function cellsOf({ time, clientAddress, clientPort, outcome, hello, status }: ObservedHello): string[] {
+function cellsOf({ time, clientAddress, clientPort, outcome, hello, status }: Observation): string[] {
   const answer =
     outcome &&
     (outcome.type === 'ServerHello' ? outcome.version.replace(/-draft.*/, 'd') : SHORT_OUTCOMES[outcome.type]);

@@ -1,8 +1,8 @@
-import type { ObservedHello } from '../../core/capture/observed-hello.js';
+import type { Observation } from '../../core/capture/observed-hello.js';
 import type { Prediction } from '../../core/handshake/negotiation.js';
 
 export interface HelloView {
-  add(observed: ObservedHello, file: string | null, prediction: Prediction | undefined): void;
+  add(observed: Observation, file: string | null, prediction: Prediction | undefined): void;
   /** Prints what it has gathered. `isIdle` means that no more is coming for now. */
   flush(isIdle: boolean): void;
   end(): void;

@@ -1,5 +1,5 @@
 import type { Element } from '../der/decode.js';
-import { TlskitError, type Warning } from '../errors.js';
+import type { Warning } from '../errors.js';
 import { type Content, type Input, readContents, wrongContent } from '../keys/contents.js';
 import { HashingBudget } from '../keys/encrypted-key.js';
 import { fromSpki, type Key, keysMatch, toSpki } from '../keys/key.js';
@@ -152,7 +152,9 @@ function checkKey(found: readonly Found[], key: Key): InspectionCheck {
 function checkExpiry(items: readonly InspectedItem[], seconds: number): InspectionCheck[] {
   const certificates = items.filter((item) => item.type === 'certificate');
   if (certificates.length === 0)
-    throw new TlskitError('invalid-input', 'it holds no readable certificate whose expiry could be checked');
+    return [
+      { check: 'expiry', passed: false, message: 'there is no readable certificate whose expiry could be checked' },
+    ];
   return certificates.map(({ subject, notAfter }) => {
     const left = Date.parse(notAfter) - Date.now();
     const when =

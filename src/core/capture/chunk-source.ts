@@ -20,11 +20,13 @@ export class ChunkSource {
   /** How long it has waited for input in all, in milliseconds. */
   waited = 0;
   private readonly chunks: AsyncGenerator<Buffer>;
+  private readonly mayGoQuiet: boolean;
   private pending: Promise<IteratorResult<Buffer>> | undefined;
   private lookahead: Buffer | undefined;
 
   constructor(source: ByteSource) {
     this.chunks = chunksOf(source);
+    this.mayGoQuiet = Symbol.asyncIterator in source;
   }
 
   /** Undefined at the end. */
@@ -39,7 +41,7 @@ export class ChunkSource {
 
   /** Like `next`, but gives IDLE if nothing comes in time. */
   async nextWithin(milliseconds: number): Promise<Buffer | undefined | typeof IDLE> {
-    if (this.lookahead) return this.next();
+    if (this.lookahead || !this.mayGoQuiet) return this.next();
     this.pending ??= this.chunks.next();
     const start = Date.now();
     let timer: NodeJS.Timeout | undefined;

@@ -48,7 +48,9 @@ export class BlockSplitter {
       this.partial = undefined;
       this.format.readBlock(partial.bytes(), 0, partial.length);
     }
-    return partial.length - before;
+    const used = partial.length - before;
+    if (!this.partial) partial.release();
+    return used;
   }
 
   private checkedSize(data: Buffer, at: number): number {

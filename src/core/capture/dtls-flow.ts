@@ -2,7 +2,7 @@ import { alertOutcome, parseServerHello } from '../handshake/outcome.js';
 import { Reader } from '../handshake/reader.js';
 import { ALERT, CLIENT_HELLO, HANDSHAKE, SERVER_HELLO } from '../handshake/recognize.js';
 import { checkHelloSize } from '../handshake/records.js';
-import { Flow } from './flow.js';
+import { Flow, NONE, remember } from './flow.js';
 import { FragmentBuffer } from './fragment-buffer.js';
 import type { HelloQueue } from './hello-queue.js';
 import { cutShort } from './observed-hello.js';
@@ -67,7 +67,7 @@ function keyOf(length: number, messageNumber: number): number {
 export class DtlsFlow extends Flow {
   private hello: Message | undefined;
   private reply: Message | undefined;
-  private finishedKeys: readonly number[] = [];
+  private finishedKeys: readonly number[] = NONE;
   private lastNumber = 0;
 
   constructor(first: Packet, queue: HelloQueue) {
@@ -89,7 +89,7 @@ export class DtlsFlow extends Flow {
     this.hello.add(offset, bytes);
     if (this.hello.length < length) return;
     this.report({ format: 'dtls', recordVersion, body: this.hello.bytes() }, messageNumber, packet);
-    this.finishedKeys = this.finishedKeys.slice(-3).concat(key);
+    this.finishedKeys = remember(this.finishedKeys, key);
     this.lastNumber = Math.max(this.lastNumber, messageNumber);
     this.hello = undefined;
   }

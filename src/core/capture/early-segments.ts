@@ -1,15 +1,13 @@
 import { LIMITS } from '../limits.js';
-import { endpointHash, mix, type Packet } from './packet.js';
+import { mix, type Packet } from './packet.js';
+import { RecentIndex } from './recent-index.js';
 
 const SLOTS = LIMITS.earlySegments;
 const STORE_SIZE = LIMITS.earlySegmentBytes;
-const LONGEST_SEARCH = 4096;
+const MOST_REPLAYED = 4096;
 
 function directionOf(packet: Packet): number {
-  return (
-    mix(endpointHash(packet.sourceHost, packet.sourcePort)) ^
-    endpointHash(packet.destinationHost, packet.destinationPort)
-  );
+  return mix(packet.sourceHash) ^ packet.destinationHash;
 }
 
 /**
@@ -17,15 +15,12 @@ function directionOf(packet: Packet): number {
  * They share one ring, so traffic that is not TLS costs neither an object nor more memory.
  */
 export class EarlySegments {
+  private readonly index = new RecentIndex(SLOTS);
   private readonly store = Buffer.allocUnsafeSlow(STORE_SIZE);
-  private readonly directions = new Int32Array(SLOTS);
   private readonly sequences = new Int32Array(SLOTS);
   private readonly lengths = new Int32Array(SLOTS);
-  /** Positions and segment numbers count on for ever, which shows when the ring has overwritten one. */
+  /** Positions count on for ever, which shows when the store has overwritten one. */
   private readonly positions = new Float64Array(SLOTS);
-  private readonly previousInBucket = new Float64Array(SLOTS);
-  private readonly latestInBucket = new Float64Array(SLOTS);
-  private count = 0;
   private written = 0;
 
   keep(packet: Packet): void {
@@ -34,15 +29,10 @@ export class EarlySegments {
     if (length > room) this.written += room;
     packet.data.copy(this.store, this.written % STORE_SIZE, packet.start, packet.start + length);
 
-    const direction = directionOf(packet);
-    const slot = ++this.count % SLOTS;
-    const bucket = direction & (SLOTS - 1);
-    this.directions[slot] = direction;
+    const slot = this.index.add(directionOf(packet));
     this.sequences[slot] = packet.sequence;
     this.lengths[slot] = length;
     this.positions[slot] = this.written;
-    this.previousInBucket[slot] = this.latestInBucket[bucket] as number;
-    this.latestInBucket[bucket] = this.count;
     this.written += length;
   }
 
@@ -62,12 +52,8 @@ export class EarlySegments {
   private slotsLike(packet: Packet): number[] {
     const direction = directionOf(packet);
     const slots: number[] = [];
-    let number = this.latestInBucket[direction & (SLOTS - 1)] as number;
-    for (let steps = 0; number > 0 && number > this.count - SLOTS && steps < LONGEST_SEARCH; steps++) {
-      const slot = number % SLOTS;
-      if ((this.positions[slot] as number) < this.written - STORE_SIZE) break;
-      if (this.directions[slot] === direction) slots.push(slot);
-      number = this.previousInBucket[slot] as number;
+    for (let slot = this.index.find(direction); slot >= 0; slot = this.index.find(direction, slot)) {
+      if ((this.positions[slot] as number) < this.written - STORE_SIZE || slots.push(slot) === MOST_REPLAYED) break;
     }
     return slots;
   }

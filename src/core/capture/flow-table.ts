@@ -1,83 +1,72 @@
 import type { Transport } from '../handshake/fingerprints.js';
 import { LIMITS } from '../limits.js';
 import type { Flow } from './flow.js';
-import { endpointHash, type Packet } from './packet.js';
+import type { Packet } from './packet.js';
 import type { Tally } from './tally.js';
 
-const BUCKETS = 2 * LIMITS.openFlows;
-
-/** The same for both directions. */
-function bucketOf(host: number, port: number, otherHost: number, otherPort: number): number {
-  return (endpointHash(host, port) + endpointHash(otherHost, otherPort)) & (BUCKETS - 1);
-}
-
-function bucketOfFlow(flow: Flow): number {
-  return bucketOf(flow.clientHost, flow.clientPort, flow.serverHost, flow.serverPort);
-}
+const BUCKET_MASK = LIMITS.openFlows - 1;
 
 /** Finds a packet's flow without building a key. Past its limits, the oldest flows go. */
 export class FlowTable {
-  private readonly buckets = new Array<Flow | undefined>(BUCKETS).fill(undefined);
-  /** A ring, in order of arrival. */
-  private readonly byAge = new Array<Flow | undefined>(LIMITS.openFlows).fill(undefined);
-  private oldest = 0;
-  private next = 0;
+  private readonly buckets = new Array<Flow | undefined>(BUCKET_MASK + 1).fill(undefined);
+  private oldest: Flow | undefined;
+  private newest: Flow | undefined;
+  private count = 0;
   private heldBytes = 0;
 
   constructor(private readonly tally: Tally) {}
 
   find(packet: Packet, transport: Transport): Flow | undefined {
-    const { sourceHost, sourcePort, destinationHost, destinationPort } = packet;
-    const bucket = bucketOf(sourceHost, sourcePort, destinationHost, destinationPort);
-    for (let flow = this.buckets[bucket]; flow; flow = flow.nextInBucket) {
-      const matches = flow.isFromClient(packet)
-        ? flow.serverPort === destinationPort && flow.serverHost === destinationHost
-        : flow.serverPort === sourcePort &&
-          flow.serverHost === sourceHost &&
-          flow.clientPort === destinationPort &&
-          flow.clientHost === destinationHost;
-      if (matches && flow.transport === transport) return flow;
+    for (let flow = this.buckets[packet.connectionHash & BUCKET_MASK]; flow; flow = flow.nextInBucket) {
+      if (flow.transport === transport && flow.carries(packet)) return flow;
     }
     return undefined;
   }
 
   add<Added extends Flow>(flow: Added): Added {
-    if (this.next - this.oldest === LIMITS.openFlows && this.removeOldest()) this.tally.evicted++;
-    this.byAge[this.next++ % LIMITS.openFlows] = flow;
-    const bucket = bucketOfFlow(flow);
-    flow.nextInBucket = this.buckets[bucket];
-    this.buckets[bucket] = flow;
+    if (this.count === LIMITS.openFlows) this.evictOldest();
+    flow.nextInBucket = this.buckets[flow.hash & BUCKET_MASK];
+    this.buckets[flow.hash & BUCKET_MASK] = flow;
+    flow.older = this.newest;
+    if (this.newest) this.newest.newer = flow;
+    else this.oldest = flow;
+    this.newest = flow;
+    this.count++;
     return flow;
   }
 
-  /** Call after a flow has taken in or let go of bytes. */
+  /** Call after a flow has taken in or let go of bytes. It may evict that flow too, so it comes last. */
   reweigh(flow: Flow): void {
-    this.heldBytes += flow.heldBytes - flow.weight;
-    flow.weight = flow.heldBytes;
-    while (this.heldBytes > LIMITS.flowBytes && this.oldest < this.next) if (this.removeOldest()) this.tally.evicted++;
+    const { heldBytes } = flow;
+    this.heldBytes += heldBytes - flow.weight;
+    flow.weight = heldBytes;
+    while (this.heldBytes > LIMITS.flowBytes) this.evictOldest();
   }
 
-  /** Says whether this cost a hello or its outcome. Removing a flow twice is harmless. */
+  /** Says whether this cost a hello or its outcome. */
   remove(flow: Flow): boolean {
-    const bucket = bucketOfFlow(flow);
-    if (this.buckets[bucket] === flow) this.buckets[bucket] = flow.nextInBucket;
-    for (let other = this.buckets[bucket]; other; other = other.nextInBucket) {
-      if (other.nextInBucket === flow) other.nextInBucket = flow.nextInBucket;
-    }
-    flow.nextInBucket = undefined;
+    const { older, newer, nextInBucket } = flow;
+    const bucket = flow.hash & BUCKET_MASK;
+    let before = this.buckets[bucket];
+    if (before === flow) this.buckets[bucket] = nextInBucket;
+    while (before && before.nextInBucket !== flow) before = before.nextInBucket;
+    if (before) before.nextInBucket = nextInBucket;
+
+    if (older) older.newer = newer;
+    else this.oldest = newer;
+    if (newer) newer.older = older;
+    else this.newest = older;
+    flow.older = flow.newer = flow.nextInBucket = undefined;
+    this.count--;
     this.heldBytes -= flow.weight;
-    flow.weight = 0;
     return flow.close();
   }
 
   removeAll(): void {
-    while (this.oldest < this.next) this.removeOldest();
+    while (this.oldest) this.remove(this.oldest);
   }
 
-  private removeOldest(): boolean {
-    const slot = this.oldest++ % LIMITS.openFlows;
-    const flow = this.byAge[slot] as Flow;
-    this.byAge[slot] = undefined;
-    return this.remove(flow);
+  private evictOldest(): void {
+    if (this.remove(this.oldest as Flow)) this.tally.evicted++;
   }
 }

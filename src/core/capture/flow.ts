@@ -2,11 +2,18 @@ import { crc32 } from 'node:zlib';
 import type { Transport } from '../handshake/fingerprints.js';
 import type { Outcome } from '../handshake/outcome.js';
 import type { HelloMessage } from '../handshake/records.js';
+import { formatIpv4 } from '../ip-address.js';
 import type { HelloQueue, QueuedHello } from './hello-queue.js';
 import type { Endpoints, Failure } from './observed-hello.js';
 import type { Packet } from './packet.js';
 
 const REMEMBERED_HELLOS = 8;
+export const NONE: readonly number[] = [];
+
+/** A flow's marks of its last few hellos, with one more. Nearly every flow has one hello only. */
+export function remember(marks: readonly number[], mark: number): readonly number[] {
+  return marks.length === 0 ? [mark] : [...marks.slice(1 - REMEMBERED_HELLOS), mark];
+}
 
 /** A pair of endpoints between which a hello has begun. Each transport adds its own reassembly. */
 export abstract class Flow implements Endpoints {
@@ -14,17 +21,20 @@ export abstract class Flow implements Endpoints {
   readonly serverHost: number;
   readonly clientPort: number;
   readonly serverPort: number;
-  readonly clientAddress: string;
-  readonly serverAddress: string;
+  /** An IPv4 address is its host number, and need not be kept as text. */
+  private readonly ipv6Addresses: readonly [string, string] | undefined;
 
   /** The flow table's bookkeeping. */
+  readonly hash: number;
   nextInBucket: Flow | undefined;
+  older: Flow | undefined;
+  newer: Flow | undefined;
   weight = 0;
 
   private seconds: number;
   private microseconds: number;
   private awaitingAnswer: QueuedHello | undefined;
-  private checksums: readonly number[] = [];
+  protected checksums: readonly number[] = NONE;
 
   /** `first` goes from the client to the server. */
   constructor(
@@ -32,12 +42,12 @@ export abstract class Flow implements Endpoints {
     first: Packet,
     private readonly queue: HelloQueue,
   ) {
+    this.hash = first.connectionHash;
     this.clientHost = first.sourceHost;
     this.serverHost = first.destinationHost;
     this.clientPort = first.sourcePort;
     this.serverPort = first.destinationPort;
-    this.clientAddress = first.sourceAddress();
-    this.serverAddress = first.destinationAddress();
+    this.ipv6Addresses = first.ipv6Addresses();
     this.seconds = first.seconds;
     this.microseconds = first.microseconds;
   }
@@ -48,12 +58,28 @@ export abstract class Flow implements Endpoints {
   /** Reports each hello that is still missing bytes, lets go of the rest, and says whether there was one. */
   protected abstract abandon(): boolean;
 
+  get clientAddress(): string {
+    return this.ipv6Addresses?.[0] ?? formatIpv4(this.clientHost);
+  }
+
+  get serverAddress(): string {
+    return this.ipv6Addresses?.[1] ?? formatIpv4(this.serverHost);
+  }
+
   get isAwaitingAnswer(): boolean {
     return this.awaitingAnswer?.content !== undefined;
   }
 
   isFromClient(packet: Packet): boolean {
     return packet.sourcePort === this.clientPort && packet.sourceHost === this.clientHost;
+  }
+
+  carries(packet: Packet): boolean {
+    if (packet.connectionHash !== this.hash) return false;
+    if (this.isFromClient(packet))
+      return packet.destinationPort === this.serverPort && packet.destinationHost === this.serverHost;
+    const isFromServer = packet.sourcePort === this.serverPort && packet.sourceHost === this.serverHost;
+    return isFromServer && packet.destinationPort === this.clientPort && packet.destinationHost === this.clientHost;
   }
 
   /** Says whether this cost a hello or its outcome. */
@@ -69,15 +95,14 @@ export abstract class Flow implements Endpoints {
   }
 
   /** Queues a hello, unless the same bytes came before at the same `place` in the stream. */
-  protected report({ format, recordVersion, body }: HelloMessage, place: number, packet: Packet): void {
-    const checksum = crc32(body, place >>> 0) | 0;
+  protected report(message: HelloMessage, place: number, packet: Packet): void {
+    const checksum = crc32(message.body, place >>> 0) | 0;
     if (this.checksums.includes(checksum)) return;
-    this.checksums = this.checksums.slice(1 - REMEMBERED_HELLOS).concat(checksum);
+    this.checksums = remember(this.checksums, checksum);
     this.answer(null);
     this.seconds = packet.seconds;
     this.microseconds = packet.microseconds;
-    const copy = { format, recordVersion, body: Buffer.from(body) };
-    this.awaitingAnswer = this.queue.add(copy, this, this.seconds, this.microseconds);
+    this.awaitingAnswer = this.queue.add(message, this, this.seconds, this.microseconds);
   }
 
   protected reportFailure(failure: Failure): void {

@@ -1,3 +1,5 @@
+import { borrowBuffer, returnBuffer } from './buffer-pool.js';
+
 const EMPTY = Buffer.alloc(0);
 
 /** Puts pieces together by offset, in any order. Where pieces overlap, the first to arrive holds. */
@@ -28,7 +30,7 @@ export class FragmentBuffer {
     if (to > this.data.length) this.grow(Math.max(to, expectedLength));
 
     if (from === this.length && !this.present) {
-      piece.copy(this.data, from, from - offset, to - offset);
+      this.data.set(to - from === piece.length ? piece : piece.subarray(from - offset, to - offset), from);
       this.length = to;
       return;
     }
@@ -40,9 +42,16 @@ export class FragmentBuffer {
     while (this.present[this.length]) this.length++;
   }
 
+  /** Empties it for good, and lets its memory be used again. No view from `bytes` may outlive this. */
+  release(): void {
+    returnBuffer(this.data);
+    this.data = EMPTY;
+    this.present = undefined;
+    this.length = 0;
+  }
+
   private grow(needed: number): void {
-    // Not from Node's pool: a stalled flow would keep a whole slab of it alive.
-    const data = Buffer.allocUnsafeSlow(Math.min(this.limit, Math.max(needed, this.data.length * 2)));
+    const data = borrowBuffer(Math.min(this.limit, Math.max(needed, this.data.length * 2)));
     if (this.data.length > 0) data.set(this.data);
     this.data = data;
     if (!this.present) return;

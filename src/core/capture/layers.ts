@@ -202,8 +202,7 @@ export class LayerDecoder {
 
   private setPayload(data: Buffer, header: number, start: number, end: number): void {
     const { packet } = this;
-    packet.sourcePort = uint16At(data, header);
-    packet.destinationPort = uint16At(data, header + 2);
+    packet.setPorts(uint16At(data, header), uint16At(data, header + 2));
     packet.data = data;
     packet.start = start;
     packet.end = end;

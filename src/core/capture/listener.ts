@@ -12,8 +12,10 @@ import {
   type Failure,
   formatTime,
   malformed,
+  type Observation,
   type ObservedHello,
   observe,
+  withHelloNames,
 } from './observed-hello.js';
 
 export interface ListenOptions {
@@ -53,7 +55,7 @@ class Connection {
 
   constructor(
     private readonly socket: Socket,
-    private readonly emit: (hello: ObservedHello) => void,
+    private readonly emit: (hello: Observation) => void,
     private readonly warn: (warning: Warning) => void,
   ) {
     this.endpoints = {
@@ -142,8 +144,8 @@ class Connection {
 export async function listenForHellos({ port, host = '127.0.0.1', onWarning }: ListenOptions): Promise<HelloListener> {
   const warn = (warning: Warning): void => onWarning?.(warning);
   const hellos = new Readable({ objectMode: true, read: () => undefined });
-  const emit = (hello: ObservedHello): void => {
-    if (hellos.readableLength < LIMITS.listenerConnections * 8) hellos.push(hello);
+  const emit = (hello: Observation): void => {
+    if (hellos.readableLength < LIMITS.listenerConnections * 8) hellos.push([hello]);
     else warn({ code: 'flows-evicted', message: 'dropped a hello, since the ones before it have not been read' });
   };
 
@@ -174,5 +176,5 @@ export async function listenForHellos({ port, host = '127.0.0.1', onWarning }: L
     server.listen(port, host, resolve);
   });
   const bound = server.address() as AddressInfo;
-  return { host: bound.address, port: bound.port, close, [Symbol.asyncIterator]: () => hellos[Symbol.asyncIterator]() };
+  return { host: bound.address, port: bound.port, close, [Symbol.asyncIterator]: () => withHelloNames(hellos) };
 }

@@ -1,6 +1,6 @@
 import { findHelloStart, mayStartHello, startsBareHello } from '../handshake/recognize.js';
 import { type Framing, frameBareHello, frameHello } from '../handshake/records.js';
-import { cutShort, malformed, type ObservedHello, observe, withoutAddresses } from './observed-hello.js';
+import { cutShort, malformed, type Observation, observe, withoutAddresses } from './observed-hello.js';
 
 /** Where the first hello record starts in a stream, behind whatever preamble. -1 if none does. */
 export function firstHelloStart(bytes: Buffer, from = 0): number {
@@ -12,7 +12,7 @@ export function firstHelloStart(bytes: Buffer, from = 0): number {
 }
 
 /** The hellos in bytes that are no capture: a client's stream, or hellos one after another. */
-export function* hellosInBytes(bytes: Buffer): Generator<ObservedHello> {
+export function* hellosInBytes(bytes: Buffer): Generator<Observation> {
   const endpoints = withoutAddresses('tcp');
   for (let at = 0; at < bytes.length; ) {
     const isBare = startsBareHello(bytes.subarray(at));

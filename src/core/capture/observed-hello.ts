@@ -1,5 +1,5 @@
 import { hasCode } from '../errors.js';
-import { type ClientHello, parseClientHello } from '../handshake/client-hello.js';
+import { type ClientHello, type ParsedHello, parseClientHello, withNames } from '../handshake/client-hello.js';
 import type { Transport } from '../handshake/fingerprints.js';
 import type { Outcome } from '../handshake/outcome.js';
 import type { HelloMessage } from '../handshake/records.js';
@@ -13,14 +13,24 @@ export interface Endpoints {
   readonly serverPort: number | null;
 }
 
-export interface ObservedHello extends Endpoints {
+export interface ObservedHello<Hello = ClientHello> extends Endpoints {
   /** ISO 8601 in UTC, to the microsecond: when the hello's last packet came. */
   readonly time: string | null;
   readonly status: 'complete' | 'incomplete' | 'malformed';
   /** Null unless the status is `complete`; `problem` then says why. */
-  readonly hello: ClientHello | null;
+  readonly hello: Hello | null;
   readonly problem: string | null;
   readonly outcome: Outcome | null;
+}
+
+export type Observation = ObservedHello<ParsedHello>;
+
+export async function* withHelloNames(
+  observations: AsyncIterable<Iterable<Observation>>,
+): AsyncGenerator<ObservedHello> {
+  for await (const batch of observations) {
+    for (const observed of batch) yield { ...observed, hello: observed.hello && withNames(observed.hello) };
+  }
 }
 
 /** What stands in place of a hello that could not be had. */
@@ -60,8 +70,8 @@ export function observe(
   endpoints: Endpoints,
   time: string | null = null,
   outcome: Outcome | null = null,
-): ObservedHello {
-  let hello: ClientHello | null = null;
+): Observation {
+  let hello: ParsedHello | null = null;
   let failure = 'problem' in content ? content : undefined;
   try {
     if ('body' in content) hello = parseClientHello(content, endpoints.transport);

@@ -15,6 +15,8 @@ export class Packet {
   destinationHost = 0;
   sourcePort = 0;
   destinationPort = 0;
+  sourceHash = 0;
+  destinationHash = 0;
   sequence = 0;
   flags = 0;
   /** The transport's payload is `data` from `start` to `end`. */
@@ -34,12 +36,30 @@ export class Packet {
     this.destinationHost = fold(ipHeader, at + size, size);
   }
 
-  sourceAddress(): string {
-    return formatIpAddress(this.ipHeader, this.addressesAt, this.addressSize);
+  setPorts(source: number, destination: number): void {
+    this.sourcePort = source;
+    this.destinationPort = destination;
+    this.sourceHash = mix(mix(this.sourceHost) ^ source);
+    this.destinationHash = mix(mix(this.destinationHost) ^ destination);
   }
 
-  destinationAddress(): string {
-    return formatIpAddress(this.ipHeader, this.addressesAt + this.addressSize, this.addressSize);
+  /** The same in both directions. */
+  get connectionHash(): number {
+    return (this.sourceHash + this.destinationHash) | 0;
+  }
+
+  /** 0 in one direction, and 1 in the other. */
+  get side(): number {
+    return this.sourceHash < this.destinationHash ? 0 : 1;
+  }
+
+  /** Source and destination. Undefined for IPv4. */
+  ipv6Addresses(): [string, string] | undefined {
+    if (this.addressSize === 4) return undefined;
+    return [
+      formatIpAddress(this.ipHeader, this.addressesAt, 16),
+      formatIpAddress(this.ipHeader, this.addressesAt + 16, 16),
+    ];
   }
 
   payload(): Buffer {
@@ -60,10 +80,6 @@ export function int32At(data: Buffer, at: number): number {
 export function mix(value: number): number {
   const spread = Math.imul(value ^ (value >>> 16), 0x45d9f3b);
   return spread ^ (spread >>> 15);
-}
-
-export function endpointHash(host: number, port: number): number {
-  return mix(mix(host) ^ port);
 }
 
 function fold(data: Buffer, at: number, size: number): number {

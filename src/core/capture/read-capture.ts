@@ -2,7 +2,7 @@ import { type ChunkSource, IDLE } from './chunk-source.js';
 import { BlockSplitter } from './container.js';
 import { mayBeDtls } from './dtls-flow.js';
 import { ETHERNET, RAW_IP } from './link-types.js';
-import type { ObservedHello } from './observed-hello.js';
+import type { Observation } from './observed-hello.js';
 import { isPcap, Pcap } from './pcap.js';
 import { isPcapng, Pcapng } from './pcapng.js';
 import { mayBeQuicLongHeader } from './quic-initial.js';
@@ -17,8 +17,8 @@ export function isCapture(head: Buffer): boolean {
   return isPcap(head) || isPcapng(head);
 }
 
-export function* inBatches(take: () => ObservedHello | undefined): Generator<ObservedHello[]> {
-  for (let batch: ObservedHello[] = []; ; batch = []) {
+export function* inBatches(take: () => Observation | undefined): Generator<Observation[]> {
+  for (let batch: Observation[] = []; ; batch = []) {
     for (let hello = take(); hello && batch.push(hello) < BATCH_SIZE; ) hello = take();
     if (batch.length === 0) return;
     yield batch;
@@ -30,7 +30,7 @@ export async function* readCapture(
   source: ChunkSource,
   head: Buffer,
   done: (tally: Tally) => void,
-): AsyncGenerator<ObservedHello[]> {
+): AsyncGenerator<Observation[]> {
   const scanner = new PacketScanner();
   const { layers, tally, queue } = scanner;
   const splitter = new BlockSplitter(isPcap(head) ? new Pcap(layers, tally) : new Pcapng(layers, tally));
@@ -70,7 +70,7 @@ function linkTypeOf(block: Buffer): number | undefined {
 }
 
 /** The hellos in blocks that are whole frames or UDP payloads, as a packet viewer copies them. */
-export function hellosInPackets(blocks: readonly Buffer[]): ObservedHello[] {
+export function hellosInPackets(blocks: readonly Buffer[]): Observation[] {
   const isDatagram = (block: Buffer): boolean =>
     mayBeDtls(block, 0, block.length) || mayBeQuicLongHeader(block, 0, block.length);
   if (!blocks.every((block) => isDatagram(block) || linkTypeOf(block) !== undefined)) return [];

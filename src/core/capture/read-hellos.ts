@@ -4,7 +4,7 @@ import { describeSize, LIMITS } from '../limits.js';
 import { type ByteSource, ChunkSource, gunzipped, IDLE, isGzip } from './chunk-source.js';
 import { FragmentBuffer } from './fragment-buffer.js';
 import { hellosInBytes } from './loose-bytes.js';
-import type { ObservedHello } from './observed-hello.js';
+import { type Observation, type ObservedHello, withHelloNames } from './observed-hello.js';
 import { hellosInPackets, inBatches, isCapture, PATIENCE_MS, readCapture } from './read-capture.js';
 import { decodeDump } from './text-dump.js';
 
@@ -21,7 +21,7 @@ class Reading {
 
   constructor(readonly warn: (warning: Warning) => void) {}
 
-  async *read(input: ByteSource, wrappings: number): AsyncGenerator<ObservedHello[]> {
+  async *read(input: ByteSource, wrappings: number): AsyncGenerator<Observation[]> {
     if (wrappings > MOST_WRAPPINGS) {
       throw new TlskitError(
         'limit-exceeded',
@@ -60,7 +60,7 @@ class Reading {
     return gathered.bytes();
   }
 
-  private async *readLoose(input: Buffer, wrappings: number): AsyncGenerator<ObservedHello[]> {
+  private async *readLoose(input: Buffer, wrappings: number): AsyncGenerator<Observation[]> {
     const dumped = decodeDump(input);
     const bytes = dumped.length > 0 ? Buffer.concat(dumped) : input;
     if (dumped.length > 0 && (isGzip(bytes) || isCapture(bytes))) {
@@ -78,7 +78,7 @@ class Reading {
 export async function* readHelloBatches(
   source: ByteSource,
   options: ReadHellosOptions = {},
-): AsyncGenerator<ObservedHello[]> {
+): AsyncGenerator<Observation[]> {
   const reading = new Reading((warning) => options.onWarning?.(warning));
   let found = false;
   for await (const batch of reading.read(source, 0)) {
@@ -95,6 +95,6 @@ export async function* readHelloBatches(
  *   console.log(clientAddress, hello?.serverName);
  * }
  */
-export async function* readHellos(source: ByteSource, options: ReadHellosOptions = {}): AsyncGenerator<ObservedHello> {
-  for await (const batch of readHelloBatches(source, options)) yield* batch;
+export function readHellos(source: ByteSource, options: ReadHellosOptions = {}): AsyncGenerator<ObservedHello> {
+  return withHelloNames(readHelloBatches(source, options));
 }

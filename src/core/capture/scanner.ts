@@ -4,10 +4,11 @@ import { EarlySegments } from './early-segments.js';
 import { FlowTable } from './flow-table.js';
 import { HelloQueue } from './hello-queue.js';
 import { LayerDecoder, type TransportSink } from './layers.js';
-import type { ObservedHello } from './observed-hello.js';
+import type { Observation } from './observed-hello.js';
 import { type Packet, Tcp } from './packet.js';
 import { QuicFlow } from './quic-flow.js';
 import { decryptInitial, initialPackets, isRetry, mayBeQuicLongHeader } from './quic-initial.js';
+import { SettledConnections } from './settled-connections.js';
 import { Tally } from './tally.js';
 import { helloStartIn, TcpFlow } from './tcp-flow.js';
 
@@ -20,8 +21,9 @@ export class PacketScanner implements TransportSink {
   readonly queue = new HelloQueue(this.tally);
   private readonly flows = new FlowTable(this.tally);
   private readonly early = new EarlySegments();
+  private readonly settled = new SettledConnections();
 
-  take(): ObservedHello | undefined {
+  take(): Observation | undefined {
     return this.queue.take(this.layers.packet.seconds);
   }
 
@@ -31,15 +33,16 @@ export class PacketScanner implements TransportSink {
 
   tcpSegment(packet: Packet): void {
     const { flags } = packet;
-    if (packet.start === packet.end && !(flags & (Tcp.SYN | Tcp.FIN | Tcp.RST))) return;
-    let flow = this.flows.find(packet, 'tcp') as TcpFlow | undefined;
-    if (flags & Tcp.SYN) {
-      if (flow && !(flags & Tcp.ACK)) flow = this.reusePort(flow, packet);
-      // With TCP Fast Open a SYN carries data, which starts one number later.
-      packet.sequence = (packet.sequence + 1) | 0;
+    if (flags & Tcp.SYN) this.tcpSyn(packet);
+    if (packet.start < packet.end) {
+      const flow = this.findTcpFlow(packet);
+      if (flow || !this.settled.canSkip(packet)) this.tcpData(flow, packet);
     }
-    if (packet.start < packet.end && !flow?.canSkip(packet)) flow = this.tcpData(flow, packet);
-    if (flow && flags & (Tcp.FIN | Tcp.RST)) flow.end(!flow.isFromClient(packet) || (flags & Tcp.RST) !== 0);
+    if (flags & (Tcp.FIN | Tcp.RST)) {
+      const flow = this.findTcpFlow(packet);
+      flow?.end(!flow.isFromClient(packet) || (flags & Tcp.RST) !== 0);
+      this.settled.noteEnd(packet);
+    }
   }
 
   udpDatagram(packet: Packet): void {
@@ -52,30 +55,35 @@ export class PacketScanner implements TransportSink {
     }
   }
 
-  private reusePort(flow: TcpFlow, syn: Packet): TcpFlow | undefined {
-    this.early.forget(syn);
-    flow.restart();
-    // Without a FIN or RST before it, this may be a late copy of the first SYN.
-    if (!flow.hasEnded) return flow;
-    this.flows.remove(flow);
-    return undefined;
+  private findTcpFlow(packet: Packet): TcpFlow | undefined {
+    return this.flows.find(packet, 'tcp') as TcpFlow | undefined;
   }
 
-  private tcpData(known: TcpFlow | undefined, packet: Packet): TcpFlow | undefined {
+  private tcpSyn(packet: Packet): void {
+    // With TCP Fast Open a SYN carries data, which starts one number later.
+    packet.sequence = (packet.sequence + 1) | 0;
+    if (packet.flags & Tcp.ACK) return;
+    const flow = this.findTcpFlow(packet);
+    if (this.settled.noteSyn(packet) || flow) this.early.forget(packet);
+    // With no FIN or RST before it, this may be a late copy of the first SYN.
+    if (flow?.hasEnded) this.flows.remove(flow);
+  }
+
+  private tcpData(known: TcpFlow | undefined, packet: Packet): void {
     let flow = known;
     if (flow?.hasSidesWrong(packet)) {
       this.flows.remove(flow);
       flow = undefined;
     }
-    if (flow && !flow.isFromClient(packet)) {
-      flow.serverData(packet);
-    } else {
-      if (!flow && helloStartIn(packet) >= 0) flow = this.flows.add(new TcpFlow(packet, this.queue, this.early));
-      if (flow) flow.clientData(packet);
-      else this.unclaimed(packet);
+    if (!flow && helloStartIn(packet) < 0) {
+      this.unclaimed(packet);
+      return;
     }
-    if (flow) this.flows.reweigh(flow);
-    return flow;
+    flow ??= this.flows.add(new TcpFlow(packet, this.queue, this.early, this.settled.marksFor(packet)));
+    if (flow.isFromClient(packet)) flow.clientData(packet);
+    else flow.serverData(packet);
+    if (flow.retireTo(this.settled, packet)) this.flows.remove(flow);
+    else this.flows.reweigh(flow);
   }
 
   private unclaimed(packet: Packet): void {

@@ -1,8 +1,8 @@
 import { TlskitError } from '../errors.js';
-import type { ClientHello } from '../handshake/client-hello.js';
+import type { ParsedHello } from '../handshake/client-hello.js';
 import type { Prediction } from '../handshake/negotiation.js';
 import { LIMITS } from '../limits.js';
-import type { ObservedHello } from './observed-hello.js';
+import type { Observation } from './observed-hello.js';
 
 /** The hellos that share a JA4 fingerprint, and a prediction if they were given one. */
 export interface ClientGroup {
@@ -31,7 +31,7 @@ export class HelloSummary {
   private readonly byKey = new Map<string, ClientGroup>();
 
   /** A hello that is not complete has no fingerprint, and is left out. */
-  add({ hello, clientAddress }: ObservedHello, prediction?: Prediction): void {
+  add({ hello, clientAddress }: Observation, prediction?: Prediction): void {
     if (!hello) return;
     const group = this.groupFor(hello, prediction);
     group.count++;
@@ -45,7 +45,7 @@ export class HelloSummary {
     return [...this.byKey.values()].sort((a, b) => passes(a) - passes(b) || b.count - a.count);
   }
 
-  private groupFor({ ja4 }: ClientHello, prediction: Prediction | undefined): ClientGroup {
+  private groupFor({ ja4 }: ParsedHello, prediction: Prediction | undefined): ClientGroup {
     const key = prediction ? ja4 + Object.values(prediction).join() : ja4;
     const known = this.byKey.get(key);
     if (known) return known;

@@ -3,16 +3,15 @@ import { findHelloStart, mayStartHello, SIGNATURE_BYTES } from '../handshake/rec
 import { type Framing, frameHello } from '../handshake/records.js';
 import { LIMITS } from '../limits.js';
 import type { EarlySegments } from './early-segments.js';
-import { Flow } from './flow.js';
+import { Flow, NONE, remember } from './flow.js';
 import { FragmentBuffer } from './fragment-buffer.js';
 import type { HelloQueue } from './hello-queue.js';
 import { cutShort, malformed } from './observed-hello.js';
 import type { Packet } from './packet.js';
+import type { HelloMarks, SettledConnections } from './settled-connections.js';
 
 /** How far into a segment a hello may start, behind a PROXY header, a CONNECT request or the like. */
 const LONGEST_PREAMBLE = 4096;
-/** A segment this close to the last one in its direction belongs to the same connection. */
-const SAME_CONNECTION = 1 << 24;
 const LARGEST_ANSWER = 16_384;
 /** An ordinary hello gets its room at once. A larger claim must be backed by bytes first. */
 const TRUSTED_SIZE = 2048;
@@ -45,35 +44,37 @@ class Assembly extends FragmentBuffer {
 
 export class TcpFlow extends Flow {
   hasEnded = false;
-  /** The server has given its final answer, so what follows needs no closer look. */
-  private isSettled = false;
+  /** The server has given its final answer. */
+  private isAnswered = false;
+  /** It has reported a hello, which it must know again. */
+  private hasNews = false;
   private hello: Assembly | undefined;
   private reply: Assembly | undefined;
-  private helloSequences: readonly number[] = [];
-  private lastAnswerSequence: number | undefined;
+  private helloSequences: readonly number[];
+  private retrySequence: number | undefined;
   private lastClientSequence = 0;
-  private lastServerSequence = 0;
 
   constructor(
     first: Packet,
     queue: HelloQueue,
     private readonly early: EarlySegments,
+    earlier: HelloMarks | undefined,
   ) {
     super('tcp', first, queue);
+    this.helloSequences = earlier?.sequences ?? NONE;
+    this.checksums = earlier?.checksums ?? NONE;
   }
 
   override get heldBytes(): number {
     return (this.hello?.heldBytes ?? 0) + (this.reply?.heldBytes ?? 0);
   }
 
-  /** The fast path for application data. */
-  canSkip(packet: Packet): boolean {
-    if (!this.isSettled || this.hello || mayStartHello(packet.data, packet.start, packet.end)) return false;
-    const fromClient = this.isFromClient(packet);
-    const distance = (packet.sequence - (fromClient ? this.lastClientSequence : this.lastServerSequence)) | 0;
-    if (fromClient) this.lastClientSequence = packet.sequence;
-    else this.lastServerSequence = packet.sequence;
-    return Math.abs(distance) < SAME_CONNECTION;
+  /** Once the server has answered, or what looked like a hello was nothing new, the flow has done its work. */
+  retireTo(settled: SettledConnections, last: Packet): boolean {
+    if (this.hello || this.isAwaitingAnswer) return false;
+    if (this.isAnswered)
+      settled.add(last, this.lastClientSequence, { sequences: this.helloSequences, checksums: this.checksums });
+    return this.isAnswered || !this.hasNews;
   }
 
   /** The supposed server sends a hello: the sides have swapped roles, or the flow began with a stray byte. */
@@ -82,10 +83,6 @@ export class TcpFlow extends Flow {
     const isCertain = this.helloSequences.length > 0 || (this.hello?.length ?? 0) >= SIGNATURE_BYTES;
     if (!isCertain) return helloStartIn(packet) >= 0;
     return packet.end - packet.start >= SIGNATURE_BYTES && mayStartHello(packet.data, packet.start, packet.end);
-  }
-
-  restart(): void {
-    this.isSettled = false;
   }
 
   end(noAnswerWillCome: boolean): void {
@@ -109,8 +106,7 @@ export class TcpFlow extends Flow {
   }
 
   serverData(packet: Packet): void {
-    this.lastServerSequence = packet.sequence;
-    if (!this.isAwaitingAnswer || packet.sequence === this.lastAnswerSequence) return;
+    if (!this.isAwaitingAnswer || packet.sequence === this.retrySequence) return;
     if (this.reply) {
       this.reply.add(packet.sequence, packet.payload());
       this.readReply(this.reply.bytes(), this.reply.sequence);
@@ -127,12 +123,13 @@ export class TcpFlow extends Flow {
 
   protected override abandon(): boolean {
     const { hello } = this;
+    // A few bytes may be anything, and part of a known hello is a retransmission.
+    const isLoss = hello !== undefined && hello.length >= 6 && !this.helloSequences.includes(hello.sequence);
+    if (isLoss) this.reportFailure(cutShort(hello.length, hello.needed));
+    hello?.release();
     this.hello = undefined;
     this.reply = undefined;
-    // A few bytes may be anything, and part of a known hello is a retransmission.
-    if (!hello || hello.length < 6 || this.helloSequences.includes(hello.sequence)) return false;
-    this.reportFailure(cutShort(hello.length, hello.needed));
-    return true;
+    return isLoss;
   }
 
   private startsAfresh(sequence: number, available: number): boolean {
@@ -156,8 +153,10 @@ export class TcpFlow extends Flow {
   private continueHello(hello: Assembly, packet: Packet): void {
     const bytes = hello.bytes();
     const needed = mayStartHello(bytes, 0, bytes.length) ? this.readHello(bytes, hello.sequence, packet) : undefined;
-    if (needed === undefined) this.hello = undefined;
-    else hello.needed = needed;
+    hello.needed = needed ?? 0;
+    if (needed !== undefined) return;
+    hello.release();
+    this.hello = undefined;
   }
 
   /** Gives how many bytes it needs, or undefined when it is done with them. */
@@ -172,8 +171,8 @@ export class TcpFlow extends Flow {
       if (!isKnown) this.reportFailure(failure);
     }
     if (framing?.message) this.report(framing.message, sequence, packet);
-    if (!isKnown) this.helloSequences = this.helloSequences.slice(-3).concat(sequence);
-    if (this.isAwaitingAnswer) this.isSettled = false;
+    if (!isKnown) this.helloSequences = remember(this.helloSequences, sequence);
+    this.hasNews ||= !isKnown || this.isAwaitingAnswer;
     return undefined;
   }
 
@@ -183,8 +182,8 @@ export class TcpFlow extends Flow {
       const outcome = readAnswer(bytes);
       if (!outcome) return false;
       this.answer(outcome);
-      this.isSettled = outcome.type !== 'HelloRetryRequest';
-      this.lastAnswerSequence = this.isSettled ? undefined : sequence;
+      this.retrySequence = outcome.type === 'HelloRetryRequest' ? sequence : undefined;
+      this.isAnswered = this.retrySequence === undefined;
     } catch (error) {
       malformed(error);
     }

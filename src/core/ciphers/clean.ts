@@ -9,7 +9,7 @@ export function checkLength(text: string): void {
 }
 
 function describeStray(character: string): string {
-  if (/[‘’“”„«»]/.test(character)) return 'a typographic quote';
+  if (/[\u2018\u2019\u201c\u201d\u201e\u00ab\u00bb]/.test(character)) return 'a typographic quote';
   if (/[\u2010-\u2015\u2212]/.test(character)) return 'a typographic dash';
   return /\s|\p{Cf}/u.test(character) ? 'an invisible character' : 'a character that is not ASCII';
 }
@@ -23,7 +23,7 @@ export function cleanCipherString(pasted: string): string {
     .trim()
     .replace(/;$/, '')
     .trim()
-    .replace(/^["'‘“„](.*)["'’”“]$/, '$1')
+    .replace(/^["'\u2018\u201c\u201e](.*)["'\u2019\u201d\u201c]$/, '$1')
     .replaceAll('\\!', '!')
     .trim()
     .replace(/;$/, '');

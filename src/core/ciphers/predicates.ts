@@ -13,18 +13,22 @@ export type SuiteAttributes = {
  * matchAttributes({ cipher: ['AES', 'ARIA'], mode: 'GCM' });
  */
 export function matchAttributes(attributes: SuiteAttributes): CipherSuitePredicate {
-  const wanted = Object.entries(attributes) as [keyof CipherSuite, unknown][];
-  return (suite) =>
-    wanted.every(([name, value]) => (Array.isArray(value) ? value.includes(suite[name]) : suite[name] === value));
+  const tests = Object.entries(attributes).map(([name, value]): CipherSuitePredicate => {
+    const wanted: unknown[] = [value].flat();
+    return (suite) => wanted.includes(suite[name as keyof CipherSuite]);
+  });
+  return matchAll(...tests);
 }
 
 /** @example matchAll(matchKeyword('ECDHE'), matchKeyword('AESGCM')); // ECDHE+AESGCM */
 export function matchAll(...predicates: CipherSuitePredicate[]): CipherSuitePredicate {
+  if (predicates.length === 1) return predicates[0] as CipherSuitePredicate;
   return (suite) => predicates.every((matches) => matches(suite));
 }
 
 /** @example matchAny(matchKeyword('RC4'), matchKeyword('3DES')); */
 export function matchAny(...predicates: CipherSuitePredicate[]): CipherSuitePredicate {
+  if (predicates.length === 1) return predicates[0] as CipherSuitePredicate;
   return (suite) => predicates.some((matches) => matches(suite));
 }
 

@@ -183,17 +183,20 @@ function protocolOf(id: number | null, name: string): CipherSuite['protocol'] {
 }
 
 /** A suite's name spells out its attributes, so the table holds only names. */
-export function suiteFromRow([id, name, openSslName = name, ...aliases]: SuiteRow): CipherSuite {
+export function suiteFromRow(row: SuiteRow): CipherSuite {
+  // This runs at every start, before V8 has optimised it, and array destructuring is slow until then.
+  const { 0: id, 1: name, 2: openSslName = name } = row;
   const protocol = protocolOf(id, name);
   const handshake = protocol === 'SSLv2' ? 'RSA' : name.slice(4, name.search(/_EXPORT|_WITH_/));
-  const [keyExchange, authentication] = (protocol !== 'TLSv1.3' && HANDSHAKES[handshake]) || (['any', 'any'] as const);
-  const [, cipher, keyBits] = rowFor(name, CIPHERS);
+  const { 0: keyExchange, 1: authentication } =
+    (protocol !== 'TLSv1.3' && HANDSHAKES[handshake]) || (['any', 'any'] as const);
+  const { 1: cipher, 2: keyBits } = rowFor(name, CIPHERS);
   const exportBits = name.includes('EXPORT1024') ? 56 : name.includes('EXPORT') ? 40 : undefined;
   return Object.freeze({
     id,
     name,
     openSslName,
-    aliases,
+    aliases: row.slice(3) as string[],
     protocol,
     keyExchange,
     authentication,

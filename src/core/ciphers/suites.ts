@@ -32,8 +32,8 @@ const BY_ID = new Map(CIPHER_SUITES.map((suite) => [suite.id, suite]));
  */
 export function findCipherSuite(nameOrId: string | number): CipherSuite | undefined {
   if (typeof nameOrId === 'number') return BY_ID.get(nameOrId);
-  const digits = /^(?:0x)?([0-9a-f]{2})(?:, ?0x)?([0-9a-f]{2}|[0-9a-f]{4})$/i.exec(nameOrId);
-  return digits ? BY_ID.get(Number.parseInt(`${digits[1]}${digits[2]}`, 16)) : lookUpName(BY_NAME, nameOrId);
+  const digits = /^(?:0x([0-9a-f]{1,6})|([0-9a-f]{4}))$/i.exec(nameOrId.replace(/^(0x\w\w), ?0x(\w\w)$/i, '$1$2'));
+  return digits ? BY_ID.get(Number.parseInt(digits[1] ?? nameOrId, 16)) : lookUpName(BY_NAME, nameOrId);
 }
 
 export function suggestSuite(name: string): string | undefined {

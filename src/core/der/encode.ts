@@ -1,4 +1,4 @@
-import { Constructed, Integer, ObjectIdentifier, Primitive, RawData } from 'asn1js';
+import { Integer, ObjectIdentifier, Primitive } from 'asn1js';
 import { type ErrorCode, TlskitError } from '../errors.js';
 import { quote } from '../text.js';
 import { Tag, TagClass } from './tags.js';
@@ -6,15 +6,17 @@ import { Tag, TagClass } from './tags.js';
 /** An encoded element. Undefined stands for an optional one that is left out. */
 type Part = Uint8Array | undefined;
 
+const CONSTRUCTED = 0x20;
+
 function primitive(tagClass: number, tagNumber: number, content: Uint8Array): Buffer {
   return Buffer.from(new Primitive({ idBlock: { tagClass, tagNumber }, valueHex: content }).toBER());
 }
 
+/** The parts are encoded already, and asn1js drops its own RawData from a constructed value, so this sets the bit itself. */
 function constructed(tagClass: number, tagNumber: number, parts: readonly Part[]): Buffer {
-  const content = new RawData({
-    data: new Uint8Array(Buffer.concat(parts.filter((part) => part !== undefined))).buffer,
-  });
-  return Buffer.from(new Constructed({ idBlock: { tagClass, tagNumber }, value: [content as never] }).toBER());
+  const element = primitive(tagClass, tagNumber, Buffer.concat(parts.filter((part) => part !== undefined)));
+  element[0] = element.readUInt8(0) | CONSTRUCTED;
+  return element;
 }
 
 export function sequence(...parts: Part[]): Buffer {

@@ -4,7 +4,7 @@ import { Extension, type HelloFields, readHelloFields } from './hello-fields.js'
 import type { HelloMessage } from './records.js';
 import { extensionName, groupName, isPostQuantum, signatureName, suiteName, versionName } from './registry.js';
 
-/** What a client offered, by name. GREASE reads `GREASE (0x0A0A)`, and an unknown value is its hex id. */
+/** What a client offered, by name. GREASE reads `GREASE(0x0A0A)`, and an unknown value is its hex id. */
 export interface ClientHello {
   /** Null where there is no record, as in QUIC. `SSLv2` marks a hello in the SSLv2 format. */
   readonly recordVersion: string | null;
@@ -37,24 +37,38 @@ function protocolName(protocol: string): string {
   return isGreaseProtocol(protocol) ? groupName(protocol.charCodeAt(0) * 0x101) : readable(protocol);
 }
 
-export function parseClientHello(message: HelloMessage, transport: Transport): ClientHello {
+/** A hello before its lists are named. A run over many hellos is much faster without the names. */
+export type ParsedHello = Pick<ClientHello, 'recordVersion' | 'serverName' | 'alpn' | 'ja3' | 'ja4' | 'wire'>;
+
+export function parseClientHello(message: HelloMessage, transport: Transport): ParsedHello {
   const wire = readHelloFields(message);
-  const [serverName] = wire.serverNames;
+  const serverName = wire.serverNames[0];
   return {
     recordVersion: message.recordVersion === null ? null : versionName(message.recordVersion),
-    helloVersion: versionName(wire.version),
-    supportedVersions: wire.supportedVersions.map(versionName),
     serverName: serverName === undefined ? null : readable(serverName),
     alpn: wire.alpn.map(protocolName),
+    ja3: ja3(wire),
+    ja4: ja4(wire, transport),
+    wire,
+  };
+}
+
+export function hasEch({ extensions }: HelloFields): boolean {
+  return extensions.includes(Extension.encryptedClientHello);
+}
+
+export function withNames({ wire, ...parsed }: ParsedHello): ClientHello {
+  return {
+    ...parsed,
+    helloVersion: versionName(wire.version),
+    supportedVersions: wire.supportedVersions.map(versionName),
     cipherSuites: wire.cipherSuites.map(suiteName),
     groups: wire.groups.map(groupName),
     keyShares: wire.keyShares.map(groupName),
     postQuantumKeyShares: wire.keyShares.filter(isPostQuantum).map(groupName),
     signatureAlgorithms: wire.signatureAlgorithms.map(signatureName),
     extensions: wire.extensions.map(extensionName),
-    ech: wire.extensions.includes(Extension.encryptedClientHello),
-    ja3: ja3(wire),
-    ja4: ja4(wire, transport),
+    ech: hasEch(wire),
     wire,
   };
 }

@@ -1,6 +1,6 @@
 import { asBuffer } from '../bytes.js';
 import { TlskitError } from '../errors.js';
-import { type ClientHello, parseClientHello } from './client-hello.js';
+import { type ClientHello, parseClientHello, withNames } from './client-hello.js';
 import { frameHello, RECORD_HEADER_SIZE } from './records.js';
 
 function window(source: Uint8Array, offset: number, length: number): Buffer {
@@ -43,5 +43,5 @@ export function getRequiredSize(source: Uint8Array, offset = 0, length: number =
 export function explore(source: Uint8Array, offset = 0, length: number = source.length - offset): ClientHello {
   const { size, message } = frameHello(window(source, offset, length));
   if (!message) throw needMore(length, size);
-  return parseClientHello(message, 'tcp');
+  return withNames(parseClientHello(message, 'tcp'));
 }

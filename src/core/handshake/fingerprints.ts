@@ -1,4 +1,4 @@
-import { hash } from 'node:crypto';
+import { COMMA, HashInput, UNDERSCORE } from './hash-input.js';
 import { Extension, type HelloFields } from './hello-fields.js';
 import { isGrease } from './registry.js';
 
@@ -22,20 +22,30 @@ const JA4_VERSIONS = new Map([
 const NO_VALUES = '000000000000';
 
 export function withoutGrease(ids: readonly number[]): number[] {
-  return ids.filter((id) => !isGrease(id));
+  const kept: number[] = [];
+  for (const id of ids) if (!isGrease(id)) kept.push(id);
+  return kept;
 }
+
+const input = new HashInput();
 
 /** The MD5 of version, suites, extensions, groups and point formats. */
 export function ja3(fields: HelloFields): string {
-  const lists = [fields.cipherSuites, fields.extensions, fields.groups, fields.pointFormats];
-  return hash('md5', `${fields.version},${lists.map((ids) => withoutGrease(ids).join('-')).join(',')}`);
+  input.decimal(fields.version);
+  for (const ids of [fields.cipherSuites, fields.extensions, fields.groups, fields.pointFormats]) {
+    input.character(COMMA);
+    input.decimalList(ids);
+  }
+  return input.digest('md5');
 }
 
 function ja4Version({ supportedVersions, version }: HelloFields, transport: Transport): string {
-  const versions = withoutGrease(supportedVersions);
-  // DTLS counts its versions downwards.
-  const pick = transport === 'dtls' ? Math.min : Math.max;
-  return JA4_VERSIONS.get(versions.length > 0 ? pick(...versions) : version) ?? '00';
+  let highest: number | undefined;
+  for (const id of supportedVersions) {
+    // DTLS counts its versions downwards.
+    if (!isGrease(id) && (highest === undefined || (transport === 'dtls' ? id < highest : id > highest))) highest = id;
+  }
+  return JA4_VERSIONS.get(highest ?? version) ?? '00';
 }
 
 export function isGreaseProtocol(protocol: string): boolean {
@@ -45,33 +55,62 @@ export function isGreaseProtocol(protocol: string): boolean {
 function ja4Protocol(alpn: readonly string[]): string {
   const first = alpn.find((protocol) => !isGreaseProtocol(protocol));
   if (!first) return '00';
-  const ends = (text: string): string => `${text[0]}${text.at(-1)}`;
-  return /^[0-9a-z]{2}$/i.test(ends(first)) ? ends(first) : ends(Buffer.from(first, 'latin1').toString('hex'));
+  const ends = first.charAt(0) + first.charAt(first.length - 1);
+  if (/^[0-9a-z]{2}$/i.test(ends)) return ends;
+  return (ends.charCodeAt(0) >> 4).toString(16) + (ends.charCodeAt(1) & 15).toString(16);
 }
 
 function twoDigits(count: number): string {
-  return String(Math.min(count, 99)).padStart(2, '0');
+  return count < 10 ? `0${count}` : `${Math.min(count, 99)}`;
 }
 
-function hexList(ids: readonly number[]): string {
-  return ids.map((id) => id.toString(16).padStart(id > 0xffff ? 6 : 4, '0')).join(',');
-}
-
+/** Lists are short, and for those an insertion sort beats Array.sort and its callback several times over. */
 function sorted(ids: number[]): number[] {
-  return ids.sort((a, b) => a - b);
+  if (ids.length > 128) return ids.sort((a, b) => a - b);
+  for (let next = 1; next < ids.length; next++) {
+    const id = ids[next] as number;
+    let at = next;
+    for (; at > 0 && (ids[at - 1] as number) > id; at--) ids[at] = ids[at - 1] as number;
+    ids[at] = id;
+  }
+  return ids;
+}
+
+/** Real traffic has few distinct lists, so their hashes are remembered: by a checksum, then checked in full. */
+const knownHashes = new Array<{ ids: number[]; signatures: readonly number[]; hash: string } | undefined>(256).fill(
+  undefined,
+);
+
+function sameIds(a: readonly number[], b: readonly number[]): boolean {
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return a.length === b.length;
+}
+
+function ja4Hash(ids: number[], signatures: readonly number[]): string {
+  if (ids.length === 0) return NO_VALUES;
+  let slot = signatures.length;
+  for (const id of ids) slot = (slot * 31 + id) & 255;
+  const known = knownHashes[slot];
+  if (known && sameIds(known.ids, ids) && sameIds(known.signatures, signatures)) return known.hash;
+
+  input.hexList(ids);
+  if (signatures.length > 0) input.character(UNDERSCORE);
+  input.hexList(signatures);
+  const hash = input.digest('sha256').slice(0, 12);
+  if (ids.length + signatures.length < 256) knownHashes[slot] = { ids, signatures, hash };
+  return hash;
 }
 
 export function ja4(fields: HelloFields, transport: Transport): string {
   const suites = sorted(withoutGrease(fields.cipherSuites));
   const extensions = withoutGrease(fields.extensions);
-  const hashed = sorted(extensions.filter((id) => id !== Extension.serverName && id !== Extension.alpn));
+  const hashed: number[] = [];
+  for (const id of extensions) if (id !== Extension.serverName && id !== Extension.alpn) hashed.push(id);
   const signatures = withoutGrease(fields.signatureAlgorithms);
 
   const destination = extensions.includes(Extension.serverName) ? 'd' : 'i';
   const counts = twoDigits(suites.length) + twoDigits(extensions.length);
   const head =
     JA4_TRANSPORTS[transport] + ja4Version(fields, transport) + destination + counts + ja4Protocol(fields.alpn);
-  const suitesHash = suites.length > 0 ? hash('sha256', hexList(suites)).slice(0, 12) : NO_VALUES;
-  const tail = hexList(hashed) + (signatures.length > 0 ? `_${hexList(signatures)}` : '');
-  return `${head}_${suitesHash}_${hashed.length > 0 ? hash('sha256', tail).slice(0, 12) : NO_VALUES}`;
+  return `${head}_${ja4Hash(suites, [])}_${ja4Hash(sorted(hashed), signatures)}`;
 }

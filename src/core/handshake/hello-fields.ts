@@ -102,10 +102,9 @@ function readHello(hello: Reader, fields: HelloFields, hasCookie: boolean): void
   if (hello.remaining > 0) readExtensions(hello.vector16(), fields);
 }
 
-export function readHelloFields({ format, body }: HelloMessage): HelloFields {
-  const hello = new Reader(body);
-  const fields: HelloFields = {
-    version: hello.uint16(),
+export function emptyFields(version: number): HelloFields {
+  return {
+    version,
     cipherSuites: [],
     compressionMethods: [],
     extensions: [],
@@ -117,6 +116,11 @@ export function readHelloFields({ format, body }: HelloMessage): HelloFields {
     serverNames: [],
     alpn: [],
   };
+}
+
+export function readHelloFields({ format, body }: HelloMessage): HelloFields {
+  const hello = new Reader(body);
+  const fields = emptyFields(hello.uint16());
   if (format === 'sslv2') readSslv2Hello(hello, fields);
   else readHello(hello, fields, format === 'dtls');
   // SSL 3.0 lets a hello end in data that it does not define.

@@ -1,6 +1,6 @@
 import type { CipherSuite } from '../ciphers/suite.js';
 import { TLS_VERSIONS, type TlsVersion, worksWithVersion } from '../ciphers/usable.js';
-import type { ClientHello } from './client-hello.js';
+import type { ParsedHello } from './client-hello.js';
 import { withoutGrease } from './fingerprints.js';
 import type { HelloFields } from './hello-fields.js';
 import { versionName } from './registry.js';
@@ -81,7 +81,7 @@ function obstacle(
  * @example
  * predictHandshake(explore(bytes), modelServer({ policy: 'intermediate' }));
  */
-export function predictHandshake({ wire: client }: ClientHello, server: ServerModel): Prediction {
+export function predictHandshake({ wire: client }: ParsedHello, server: ServerModel): Prediction {
   const suitesFor = (version: TlsVersion): CipherSuite[] =>
     server.suites.filter((suite) => worksWithVersion(suite, version));
   const serverVersions = TLS_VERSIONS.filter(

@@ -8,10 +8,9 @@ export function isGrease(id: number): boolean {
 
 export type Namer = (id: number) => string;
 
-function namer(rows: Record<number, string>): Namer {
-  const names = new Map(Object.entries(rows).map(([id, name]) => [Number(id), name]));
-  for (let id = 0x0a0a; id <= 0xfafa; id += 0x1010) names.set(id, `GREASE (${hexId(id)})`);
-  return (id) => names.get(id) ?? hexId(id);
+function namer(names: Record<number, string>): Namer {
+  for (let id = 0x0a0a; id <= 0xfafa; id += 0x1010) names[id] = `GREASE(${hexId(id)})`;
+  return (id) => names[id] ?? hexId(id);
 }
 
 /** Numbers names that the registry lists one after another. */

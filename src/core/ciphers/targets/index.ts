@@ -6,11 +6,18 @@ import { standard } from './standard.js';
 import type { Target, TargetName } from './target.js';
 import { wildfly } from './wildfly.js';
 
-const TARGETS: readonly Target[] = [standard, openssl, wildfly];
+const DEFINITIONS: Record<TargetName, () => Target> = { standard: () => standard, openssl, wildfly };
+const built = new Map<TargetName, Target>();
 
+/** A target's tables are built on first use, which keeps start-up short. */
 export function getTarget(name: TargetName = 'standard'): Target {
-  const target = TARGETS.find((candidate) => candidate.name === name);
-  if (target) return target;
-  const names = TARGETS.map((candidate) => candidate.name);
-  throw new TlskitError('invalid-argument', `unknown target ${quote(name)}; ${suggestOrList(name, names)}`);
+  if (!Object.hasOwn(DEFINITIONS, name)) {
+    throw new TlskitError(
+      'invalid-argument',
+      `unknown target ${quote(name)}; ${suggestOrList(name, Object.keys(DEFINITIONS))}`,
+    );
+  }
+  const target = built.get(name) ?? DEFINITIONS[name]();
+  built.set(name, target);
+  return target;
 }

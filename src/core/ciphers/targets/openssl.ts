@@ -1,5 +1,5 @@
 import type { Rule } from '../engine.js';
-import { anyKeyword, defineKeywords } from '../keywords.js';
+import { anyKeyword, defineKeywords, type Keywords } from '../keywords.js';
 import {
   type CipherSuitePredicate,
   matchAttributes as match,
@@ -30,50 +30,53 @@ function oldestProtocol(suite: CipherSuite): CipherSuite['protocol'] {
   return suite.keyExchange.startsWith('ECDHE') ? 'TLSv1' : 'SSLv3';
 }
 
-const suites = orderBy(
-  CIPHER_SUITES.filter(isBuiltIn).map((suite) => ({
-    ...suite,
-    protocol: oldestProtocol(suite),
-    digest: isAead(suite) ? ('AEAD' as const) : suite.digest,
-  })),
-  (suite) => [
-    suite.keyExchange === 'ECDHE' || suite.keyExchange === 'DHE',
-    isAead(suite),
-    suite.protocol === 'TLSv1.2',
-    suite.strengthBits,
-    suite.keyExchange !== 'PSK',
-    suite.keyExchange !== 'RSA',
-    suite.authentication !== 'NULL',
-    suite.digest !== 'MD5',
-    suite.cipher === 'AES' && suite.mode === 'GCM',
-    suite.cipher === 'CHACHA20',
-    suite.cipher === 'AES',
-    suite.keyExchange === 'ECDHE' && suite.authentication === 'ECDSA',
-    suite.keyExchange === 'ECDHE',
-    suite.id ?? 0,
-  ],
-);
-const byName = new Map(suites.map((suite) => [suite.openSslName, suite]));
+function builtInSuites(): CipherSuite[] {
+  return orderBy(
+    CIPHER_SUITES.filter(isBuiltIn).map((suite) => ({
+      ...suite,
+      protocol: oldestProtocol(suite),
+      digest: isAead(suite) ? ('AEAD' as const) : suite.digest,
+    })),
+    (suite) => [
+      suite.keyExchange === 'ECDHE' || suite.keyExchange === 'DHE',
+      isAead(suite),
+      suite.protocol === 'TLSv1.2',
+      suite.strengthBits,
+      suite.keyExchange !== 'PSK',
+      suite.keyExchange !== 'RSA',
+      suite.authentication !== 'NULL',
+      suite.digest !== 'MD5',
+      suite.cipher === 'AES' && suite.mode === 'GCM',
+      suite.cipher === 'CHACHA20',
+      suite.cipher === 'AES',
+      suite.keyExchange === 'ECDHE' && suite.authentication === 'ECDSA',
+      suite.keyExchange === 'ECDHE',
+      suite.id ?? 0,
+    ],
+  );
+}
 
 const notDefault = matchAll(anyKeyword('ALL'), anyKeyword('aNULL', 'DSS', 'AESCCM', 'ARIA', 'CAMELLIA'));
 
-const keywords = defineKeywords(
-  {
-    COMPLEMENTOFDEFAULT: notDefault,
-    RSA: anyKeyword('kRSA'),
-    DH: anyKeyword('kDHE'),
-    ECDH: anyKeyword('kECDHE'),
-    FIPS: matchAll(match({ cipher: 'AES', mode: ['CBC', 'GCM'] }), matchNot(anyKeyword('SRP'))),
-  },
-  `EXP EXPORT EXPORT40 EXPORT56 SSLv2 kDHr kDHd kDH aDH kECDHr kECDHe kECDH aECDH EECDHE
+const ownKeywords = (): Keywords =>
+  defineKeywords(
+    {
+      COMPLEMENTOFDEFAULT: notDefault,
+      RSA: anyKeyword('kRSA'),
+      DH: anyKeyword('kDHE'),
+      ECDH: anyKeyword('kECDHE'),
+      FIPS: matchAll(match({ cipher: 'AES', mode: ['CBC', 'GCM'] }), matchNot(anyKeyword('SRP'))),
+    },
+    `EXP EXPORT EXPORT40 EXPORT56 SSLv2 kDHr kDHd kDH aDH kECDHr kECDHe kECDH aECDH EECDHE
    RSAPSK kEDHPSK DHEPSK EDHPSK kEECDHPSK ECDHEPSK EECDHPSK KRB5 kKRB5 aKRB5 FZA kFZA aFZA eFZA
    kGOST aGOST aGOST94 aGOST01 aGOST12 GOST89 GOST94 GOST89MAC 3DES DES RC4 RC2 IDEA SEED`,
-);
+  );
 
 /** HIGH, FIPS and COMPLEMENTOFDEFAULT share one bit field in OpenSSL, so they do not combine as they read. */
 function combine(words: readonly string[], predicates: CipherSuitePredicate[]): CipherSuitePredicate[] {
   if (words.includes('HIGH') && words.includes('FIPS')) return [matchNothing];
-  const firstStrength = words.findIndex((word) => word === 'HIGH' || word === 'FIPS' || byName.has(word));
+  // Suite names, the only words with a dash, carry a strength too.
+  const firstStrength = words.findIndex((word) => word === 'HIGH' || word === 'FIPS' || word.includes('-'));
   return predicates.filter((_, index) => !(words[index] === 'COMPLEMENTOFDEFAULT' && index < firstStrength));
 }
 
@@ -84,43 +87,47 @@ function suiteB(word: string, ...keyBits: number[]): { word: string; rules: Rule
 }
 
 /** OpenSSL 3.0 as Debian builds it. */
-export const openssl: Target = {
-  name: 'openssl',
-  title: 'OpenSSL 3.0',
-  suites,
-  supported: suites,
-  findSuite: (name) => byName.get(name),
-  keywords,
-  macros: new Map(),
-  openings: [
-    {
-      word: 'DEFAULT',
-      rules: [
-        { action: 'add', matches: anyKeyword('ALL') },
-        { action: 'delete', matches: (suite) => notDefault(suite) || suite.cipher === 'NULL' },
-      ],
-      final: false,
+export function openssl(): Target {
+  const suites = builtInSuites();
+  const byName = new Map(suites.map((suite) => [suite.openSslName, suite]));
+  return {
+    name: 'openssl',
+    title: 'OpenSSL 3.0',
+    suites,
+    supported: suites,
+    findSuite: (name) => byName.get(name),
+    keywords: ownKeywords(),
+    macros: new Map(),
+    openings: [
+      {
+        word: 'DEFAULT',
+        rules: [
+          { action: 'add', matches: anyKeyword('ALL') },
+          { action: 'delete', matches: (suite) => notDefault(suite) || suite.cipher === 'NULL' },
+        ],
+        final: false,
+      },
+      suiteB('SUITEB128ONLY', 128),
+      suiteB('SUITEB128C2', 256),
+      suiteB('SUITEB128', 128, 256),
+      suiteB('SUITEB192', 256),
+    ],
+    syntax: { separators: /[:;, ]*/y, word: /[A-Za-z0-9.=-]*/y, directive: /[A-Za-z0-9.=-]*/y },
+    onUnknownWord: ({ word }) => (word === '' ? 'refuse' : 'skip-rule'),
+    combine,
+    strengthOf: (suite) => suite.strengthBits,
+    removedComeFirst: true,
+    securityLevels: 'handshake',
+    defaultSecurityLevel: 2,
+    refusesTls13Names: false,
+    skipsUnknownTls13Names: true,
+    alwaysListsTls13: true,
+    refusesEmptyResult: true,
+    server: {
+      ciphersuites: DEFAULT_TLS13_NAMES,
+      prefer: 'client',
+      oldestVersion: (securityLevel) => (securityLevel === 0 ? '1.0' : '1.2'),
+      skipsVersionsWithoutSuites: false,
     },
-    suiteB('SUITEB128ONLY', 128),
-    suiteB('SUITEB128C2', 256),
-    suiteB('SUITEB128', 128, 256),
-    suiteB('SUITEB192', 256),
-  ],
-  syntax: { separators: /[:;, ]*/y, word: /[A-Za-z0-9.=-]*/y, directive: /[A-Za-z0-9.=-]*/y },
-  onUnknownWord: ({ word }) => (word === '' ? 'refuse' : 'skip-rule'),
-  combine,
-  strengthOf: (suite) => suite.strengthBits,
-  removedComeFirst: true,
-  securityLevels: 'handshake',
-  defaultSecurityLevel: 2,
-  refusesTls13Names: false,
-  skipsUnknownTls13Names: true,
-  alwaysListsTls13: true,
-  refusesEmptyResult: true,
-  server: {
-    ciphersuites: DEFAULT_TLS13_NAMES,
-    prefer: 'client',
-    oldestVersion: (securityLevel) => (securityLevel === 0 ? '1.0' : '1.2'),
-    skipsVersionsWithoutSuites: false,
-  },
-};
+  };
+}

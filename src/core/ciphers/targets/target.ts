@@ -61,16 +61,15 @@ export interface Target extends EngineQuirks {
   };
 }
 
-/** Orders suites by a list of preferences, the weightiest first. Higher and true come first. */
+/** Orders suites by a list of preferences, the weightiest first. True and higher numbers (of 16 bits) come first. */
 export function orderBy(
   suites: readonly CipherSuite[],
   preferences: (suite: CipherSuite) => readonly (number | boolean)[],
 ): CipherSuite[] {
+  const pack = (rank: number, next: number | boolean): number =>
+    rank * (typeof next === 'number' ? 0x10000 : 2) + Number(next);
   return suites
-    .map((suite) => ({ suite, ranks: preferences(suite) }))
-    .sort((a, b) => {
-      const deciding = a.ranks.findIndex((rank, index) => rank !== b.ranks[index]);
-      return deciding < 0 ? 0 : Number(b.ranks[deciding]) - Number(a.ranks[deciding]);
-    })
+    .map((suite) => ({ suite, rank: preferences(suite).reduce(pack, 0) }))
+    .sort((a, b) => b.rank - a.rank)
     .map(({ suite }) => suite);
 }

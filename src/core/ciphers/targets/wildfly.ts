@@ -1,4 +1,4 @@
-import { anyKeyword, defineKeywords } from '../keywords.js';
+import { anyKeyword, defineKeywords, type Keywords } from '../keywords.js';
 import { type CipherSuitePredicate, matchAttributes as match, matchAll, matchNot } from '../predicates.js';
 import { type CipherSuite, isTls13 } from '../suite.js';
 import { CIPHER_SUITES, indexByName, lookUpName } from '../suites.js';
@@ -45,51 +45,54 @@ function byBelief(predicate: CipherSuitePredicate): CipherSuitePredicate {
   return (suite) => predicate(asBelieved(suite));
 }
 
-const suites = CIPHER_SUITES.filter(isKnown).map(respelt);
-const byName = indexByName(suites);
 const notCcm = matchNot(anyKeyword('AESCCM'));
 
-const keywords = defineKeywords(
-  {
-    AES: matchAll(anyKeyword('AES'), notCcm),
-    AES128: matchAll(anyKeyword('AES128'), notCcm),
-    AES256: matchAll(anyKeyword('AES256'), notCcm),
-    DH: anyKeyword('aDH', 'aECDH', 'ADH', 'AECDH'),
-    ECDH: anyKeyword('kECDH', 'kECDHE'),
-    PSK: anyKeyword('aPSK', 'kPSK'),
-    kECDEHPSK: match({ keyExchange: 'ECDHEPSK' }),
-  },
-  `ALL COMPLEMENTOFALL COMPLEMENTOFDEFAULT TLSv1.0 EECDH kECDHEPSK SRP kSRP aSRP KRB5 kKRB5 aKRB5
+const ownKeywords = (): Keywords =>
+  defineKeywords(
+    {
+      AES: matchAll(anyKeyword('AES'), notCcm),
+      AES128: matchAll(anyKeyword('AES128'), notCcm),
+      AES256: matchAll(anyKeyword('AES256'), notCcm),
+      DH: anyKeyword('aDH', 'aECDH', 'ADH', 'AECDH'),
+      ECDH: anyKeyword('kECDH', 'kECDHE'),
+      PSK: anyKeyword('aPSK', 'kPSK'),
+      kECDEHPSK: match({ keyExchange: 'ECDHEPSK' }),
+    },
+    `ALL COMPLEMENTOFALL COMPLEMENTOFDEFAULT TLSv1.0 EECDH kECDHEPSK SRP kSRP aSRP KRB5 kKRB5 aKRB5
    aGOST12 GOST89 AESCCM AESCCM8 CHACHA20 CBC`,
-);
+  );
 
 /** WildFly Elytron 2.6 as it behaves, which is not quite as its document says. */
-export const wildfly: Target = {
-  name: 'wildfly',
-  title: 'WildFly',
-  suites,
-  supported: JDK_17.flatMap((id) => suites.filter((suite) => suite.id === id)),
-  findSuite: (name) => lookUpName(byName, name),
-  keywords: new Map([...keywords].map(([word, predicate]) => [word, byBelief(predicate)])),
-  macros: new Map([
-    ['DEFAULT', DEFAULT_RULES.map(({ action, matches }) => ({ action, matches: byBelief(matches) }))],
-    ['ALL', [{ action: 'add', matches: anyKeyword('ALL') }]],
-    ['COMPLEMENTOFALL', [{ action: 'add', matches: anyKeyword('eNULL') }]],
-    ['COMPLEMENTOFDEFAULT', [{ action: 'add', matches: anyKeyword('ADH') }]],
-  ]),
-  syntax: { separators: /[:,\s]*/y, word: /[^+:, ]*/y, directive: /[^:]*/y },
-  onUnknownWord: ({ action, isFirst, isLast }) =>
-    !isFirst ? 'skip-word' : action === 'add' || !isLast ? 'refuse' : 'skip-rule',
-  // Its parser takes EDH for DHE in a name and the other way round, but its matcher does not.
-  isDeadName: (word) =>
-    byName.get(word.replace(/\b(DHE|EDH)\b/, (part) => (part === 'DHE' ? 'EDH' : 'DHE')))?.keyExchange === 'DHE',
-  strengthOf: (suite) => (suite.id === 0x0019 ? 128 : suite.keyBits),
-  removedComeFirst: false,
-  securityLevels: 'refuse',
-  defaultSecurityLevel: 0,
-  refusesTls13Names: true,
-  skipsUnknownTls13Names: false,
-  alwaysListsTls13: false,
-  refusesEmptyResult: false,
-  server: { ciphersuites: '', prefer: 'server', oldestVersion: () => '1.2', skipsVersionsWithoutSuites: true },
-};
+export function wildfly(): Target {
+  const suites = CIPHER_SUITES.filter(isKnown).map(respelt);
+  const byName = indexByName(suites);
+  return {
+    name: 'wildfly',
+    title: 'WildFly',
+    suites,
+    supported: JDK_17.flatMap((id) => suites.filter((suite) => suite.id === id)),
+    findSuite: (name) => lookUpName(byName, name),
+    keywords: new Map([...ownKeywords()].map(([word, predicate]) => [word, byBelief(predicate)])),
+    macros: new Map([
+      ['DEFAULT', DEFAULT_RULES.map(({ action, matches }) => ({ action, matches: byBelief(matches) }))],
+      ['ALL', [{ action: 'add', matches: anyKeyword('ALL') }]],
+      ['COMPLEMENTOFALL', [{ action: 'add', matches: anyKeyword('eNULL') }]],
+      ['COMPLEMENTOFDEFAULT', [{ action: 'add', matches: anyKeyword('ADH') }]],
+    ]),
+    syntax: { separators: /[:,\s]*/y, word: /[^+:, ]*/y, directive: /[^:]*/y },
+    onUnknownWord: ({ action, isFirst, isLast }) =>
+      !isFirst ? 'skip-word' : action === 'add' || !isLast ? 'refuse' : 'skip-rule',
+    // Its parser takes EDH for DHE in a name and the other way round, but its matcher does not.
+    isDeadName: (word) =>
+      byName.get(word.replace(/\b(DHE|EDH)\b/, (part) => (part === 'DHE' ? 'EDH' : 'DHE')))?.keyExchange === 'DHE',
+    strengthOf: (suite) => (suite.id === 0x0019 ? 128 : suite.keyBits),
+    removedComeFirst: false,
+    securityLevels: 'refuse',
+    defaultSecurityLevel: 0,
+    refusesTls13Names: true,
+    skipsUnknownTls13Names: false,
+    alwaysListsTls13: false,
+    refusesEmptyResult: false,
+    server: { ciphersuites: '', prefer: 'server', oldestVersion: () => '1.2', skipsVersionsWithoutSuites: true },
+  };
+}

@@ -1,0 +1,26 @@
+const SIZE_STEP = 256;
+const LARGEST_POOLED = 4096;
+const MOST_IDLE_BYTES = 1 << 21;
+
+/** By size, in steps. */
+const idle: Buffer[][] = Array.from({ length: LARGEST_POOLED / SIZE_STEP + 1 }, () => []);
+let idleBytes = 0;
+
+/**
+ * A buffer of at least `size` bytes, with any content. Hellos wait long enough for V8 to take them for old, and it frees
+ * old buffers late, so without reuse memory would grow to several times what is held.
+ */
+export function borrowBuffer(size: number): Buffer {
+  if (size > LARGEST_POOLED) return Buffer.allocUnsafeSlow(size);
+  const steps = Math.ceil(size / SIZE_STEP);
+  const buffer = idle[steps]?.pop();
+  if (buffer) idleBytes -= buffer.length;
+  return buffer ?? Buffer.allocUnsafeSlow(steps * SIZE_STEP);
+}
+
+/** Nothing may use the buffer, or a view of it, afterwards. */
+export function returnBuffer(buffer: Buffer): void {
+  if (buffer.length === 0 || buffer.length > LARGEST_POOLED || idleBytes > MOST_IDLE_BYTES) return;
+  idle[buffer.length / SIZE_STEP]?.push(buffer);
+  idleBytes += buffer.length;
+}

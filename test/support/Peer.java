@@ -1,0 +1,71 @@
+import java.io.FileInputStream;
+import java.net.Proxy;
+import java.net.URL;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.KeyStore;
+import java.security.cert.CertificateFactory;
+import java.security.cert.X509Certificate;
+import java.util.Base64;
+import javax.crypto.Cipher;
+import javax.crypto.EncryptedPrivateKeyInfo;
+import javax.crypto.SecretKeyFactory;
+import javax.crypto.spec.PBEKeySpec;
+import javax.net.ssl.HttpsURLConnection;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+
+/** Java's verdict on tlskit's output. */
+public class Peer {
+  public static void main(String[] args) throws Exception {
+    switch (args[0]) {
+      case "fetch" -> fetch(args);
+      case "verify" -> verify(args);
+      case "decrypt" -> decrypt(args[1], args[2]);
+      default -> throw new IllegalArgumentException(args[0]);
+    }
+  }
+
+  static X509Certificate certificate(String path) throws Exception {
+    return (X509Certificate) CertificateFactory.getInstance("X.509").generateCertificate(new FileInputStream(path));
+  }
+
+  /** fetch PORT CA [STORE PASSWORD] */
+  static void fetch(String[] args) throws Exception {
+    KeyStore trusted = KeyStore.getInstance("PKCS12");
+    trusted.load(null, null);
+    trusted.setCertificateEntry("ca", certificate(args[2]));
+    TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
+    trust.init(trusted);
+
+    KeyManagerFactory identity = KeyManagerFactory.getInstance("PKIX");
+    char[] password = args.length > 3 ? args[4].toCharArray() : null;
+    identity.init(password == null ? trusted : KeyStore.getInstance(Path.of(args[3]).toFile(), password), password);
+
+    SSLContext context = SSLContext.getInstance("TLS");
+    context.init(identity.getKeyManagers(), trust.getTrustManagers(), null);
+    var connection = (HttpsURLConnection) new URL("https://localhost:" + args[1] + "/").openConnection(Proxy.NO_PROXY);
+    connection.setSSLSocketFactory(context.getSocketFactory());
+    connection.getInputStream().transferTo(System.out);
+  }
+
+  /** verify CERTIFICATE...: checks each one's signature on itself, and prints its algorithm. */
+  static void verify(String[] args) throws Exception {
+    for (int index = 1; index < args.length; index++) {
+      X509Certificate certificate = certificate(args[index]);
+      certificate.verify(certificate.getPublicKey());
+      System.out.println(certificate.getSigAlgName());
+    }
+  }
+
+  /** Prints an encrypted PKCS#8 file's plain content in base64. */
+  static void decrypt(String path, String password) throws Exception {
+    var info = new EncryptedPrivateKeyInfo(Files.readAllBytes(Path.of(path)));
+    String scheme = info.getAlgParameters().toString();
+    Cipher cipher = Cipher.getInstance(scheme);
+    var key = SecretKeyFactory.getInstance(scheme).generateSecret(new PBEKeySpec(password.toCharArray()));
+    cipher.init(Cipher.DECRYPT_MODE, key, info.getAlgParameters());
+    System.out.println(Base64.getEncoder().encodeToString(info.getKeySpec(cipher).getEncoded()));
+  }
+}
