@@ -48,7 +48,7 @@ function randomHello(random, number) {
   });
 }
 
-function* framesOf(random, number, { dataSegments, data, unfinished }) {
+function* framesOf(random, number, { dataSegments, data, unfinished, unanswered }) {
   const client = [10, 1 + (number >> 16), (number >> 8) & 0xff, number & 0xff];
   const { sent, answered, opening } = connection({
     client,
@@ -61,6 +61,7 @@ function* framesOf(random, number, { dataSegments, data, unfinished }) {
   yield sent(0, hello.subarray(0, cut));
   if (unfinished) return;
   if (cut < hello.length) yield sent(cut, hello.subarray(cut));
+  if (unanswered) return;
   const answer = serverHello({ random: random.bytes(32) });
   yield answered(0, answer, ACK, hello.length);
   let offset = answer.length;
@@ -68,9 +69,9 @@ function* framesOf(random, number, { dataSegments, data, unfinished }) {
   yield sent(hello.length, [], FIN | ACK, offset);
 }
 
-export function writeCapture(path, { connections, dataSegments = 0, unfinished = false }) {
+export function writeCapture(path, { connections, dataSegments = 0, ...oddities }) {
   const random = seededRandom(connections);
-  const settings = { dataSegments, unfinished, data: record(random.bytes(SEGMENT - 5), 23, 0x0303) };
+  const settings = { dataSegments, ...oddities, data: record(random.bytes(SEGMENT - 5), 23, 0x0303) };
   const file = openSync(path, 'w');
   writeSync(file, pcapHeader());
   let microseconds = 0;

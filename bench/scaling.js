@@ -29,6 +29,12 @@ const INPUTS = [
   ],
   ['capture, handshakes', 100_000, (path, size) => writeCapture(path, { connections: size }), 'explore --json'],
   [
+    'capture, unanswered hellos',
+    100_000,
+    (path, size) => writeCapture(path, { connections: size, unanswered: true }),
+    'explore --json',
+  ],
+  [
     'capture, unfinished handshakes',
     100_000,
     (path, size) => writeCapture(path, { connections: size, unfinished: true }),

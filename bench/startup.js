@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ENVIRONMENT, isInstalled, median, printTable, TLSKIT, timeOnce } from './measure.js';
 
-const ROUNDS = 41;
+const ROUNDS = 61;
 /** keytool takes most of a second. */
 const SLOW_PEER_ROUNDS = 7;
 const HELLO = fileURLToPath(new URL('../fixtures/hellos/curl.bin', import.meta.url));
@@ -28,7 +28,7 @@ const JOBS = {
 };
 
 export function benchStartup(folder) {
-  const peers = ['openssl', 'keytool', 'mkcert'].filter((p) => !process.env.NP && isInstalled(p));
+  const peers = ['openssl', 'keytool', 'mkcert'].filter(isInstalled);
   // mkcert keeps its CA in CAROOT, and changes no trust store unless it is told to.
   const options = { cwd: folder, env: { ...ENVIRONMENT, CAROOT: folder, TRUST_STORES: 'none' } };
   const time = (command) => {
@@ -54,7 +54,12 @@ export function benchStartup(folder) {
     const against = (theirs) =>
       theirs > ours ? `${(theirs / ours).toFixed(1)}× faster` : `${(ours / theirs).toFixed(1)}× slower`;
     const others = peers.map((peer) => (job[peer] ? against(median(samples[peer])) : '-'));
-    return [`\`${name}\``, `${ours.toFixed(0)} ms`, `${(ours / median(samples.node)).toFixed(2)}×`, ...others];
+    return [
+      `\`${name}\``,
+      `${ours.toFixed(0)} ms`,
+      `${median(samples.tlskit.map((time, round) => time / samples.node[round])).toFixed(2)}×`,
+      ...others,
+    ];
   });
   printTable(['Command', 'tlskit', 'Of `node -e 0`', ...peers.map((peer) => `Than ${peer}`)], rows);
 }

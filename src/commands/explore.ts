@@ -4,6 +4,7 @@ import { readHelloBatches } from '../core/capture/read-hellos.js';
 import { TLS_VERSIONS } from '../core/ciphers/usable.js';
 import { plural, quote } from '../core/text.js';
 import { about, Exit, raiseExitStatus, reportError, usageError } from '../terminal/exit-status.js';
+import { keepHeapSmall } from '../terminal/heap.js';
 import { nameOfInput, openInputStream } from '../terminal/input.js';
 import { note, warn } from '../terminal/print.js';
 import { Progress } from '../terminal/progress.js';
@@ -22,6 +23,9 @@ interface ExploreFlags extends ServerFlags {
   readonly listen?: string;
   readonly count?: number;
 }
+
+/** From this many on, memory matters more than start-up. */
+const MANY_PACKETS = 10_000;
 
 /** Passes hellos to the view, and keeps the counts that the exit status depends on. */
 class Run {
@@ -59,6 +63,10 @@ class Run {
   }
 }
 
+function onPackets(count: number): void {
+  if (count >= MANY_PACKETS) keepHeapSmall();
+}
+
 async function readFile(path: string, run: Run): Promise<void> {
   const file = nameOfInput(path);
   const input = openInputStream(path);
@@ -81,7 +89,7 @@ async function readFile(path: string, run: Run): Promise<void> {
   if (input.size === undefined) process.once('SIGINT', interrupt);
   try {
     const source = input.size ? withProgress(input.chunks, input.size) : input.chunks;
-    for await (const batch of readHelloBatches(source, { onWarning: (warning) => warn(warning, file) })) {
+    for await (const batch of readHelloBatches(source, { onWarning: (warning) => warn(warning, file), onPackets })) {
       run.add(batch, file);
       if (run.hasEnough) break;
     }

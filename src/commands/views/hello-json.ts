@@ -21,6 +21,7 @@ import type { HelloView } from './hello-view.js';
 /** Writes `,"name":value`. */
 type FieldWriter<Value> = (out: ByteWriter, value: Value) => void;
 
+const MOST_REMEMBERED = 1024;
 const QUOTE = piece('"');
 const keyPiece = (name: string): Piece => piece(`,"${name}":`);
 
@@ -36,10 +37,9 @@ function wordField(name: string): FieldWriter<string | null> {
 }
 
 /** For text that a client or a user chose. */
-function writeText(out: ByteWriter, value: string | null): void {
-  if (value === null) out.ascii('null');
-  else if (/^[\w./-]*$/.test(value)) out.piece(QUOTE).ascii(value).piece(QUOTE);
-  else out.piece(piece(toJson(value)));
+function writeText(out: ByteWriter, value: string | null): ByteWriter {
+  if (value === null) return out.ascii('null');
+  return /^[\w./-]*$/.test(value) ? out.piece(QUOTE).ascii(value).piece(QUOTE) : out.piece(piece(toJson(value)));
 }
 
 function textField(name: string): FieldWriter<string | null> {
@@ -47,21 +47,37 @@ function textField(name: string): FieldWriter<string | null> {
   return (out, value) => writeText(out.piece(key), value);
 }
 
+function textsField(name: string): FieldWriter<readonly string[]> {
+  const opening = piece(`,"${name}":[`);
+  return (out, values) => {
+    out.piece(opening);
+    for (const value of values) writeText(out, value).ascii(',');
+    endList(out, values.length);
+  };
+}
+
+function endList(out: ByteWriter, length: number): void {
+  if (length > 0) out.replaceLast(']');
+  else out.ascii(']');
+}
+
 function namesField(name: string, nameOf: Namer): FieldWriter<readonly number[]> {
   const opening = piece(`,"${name}":[`);
-  const encoded = new Map<number, Piece>();
+  const items: Piece[] = [];
+  /** For each id, its place in `items`, from 1. This is faster than a Map. */
+  const places = new Uint16Array(0x10000);
+  const encode = (id: number): Piece => {
+    const item = piece(`"${nameOf(id)}",`);
+    if (items.length < MOST_REMEMBERED) places[id] = items.push(item);
+    return item;
+  };
   return (out, ids) => {
     out.piece(opening);
     for (const id of ids) {
-      let item = encoded.get(id);
-      if (!item) {
-        item = piece(`"${nameOf(id)}",`);
-        if (encoded.size < 1024) encoded.set(id, item);
-      }
-      out.piece(item);
+      const place = places[id];
+      out.piece(place ? (items[place - 1] as Piece) : encode(id));
     }
-    if (ids.length > 0) out.replaceLast(']');
-    else out.ascii(']');
+    endList(out, ids.length);
   };
 }
 
@@ -75,6 +91,7 @@ const field = {
   status: wordField('status'),
   problem: textField('problem'),
   serverName: textField('serverName'),
+  alpn: textsField('alpn'),
   recordVersion: wordField('recordVersion'),
   helloVersion: wordField('helloVersion'),
   supportedVersions: namesField('supportedVersions', versionName),
@@ -98,9 +115,7 @@ const NO_FIELDS = emptyFields(0);
 function writeHello(out: ByteWriter, hello: ParsedHello | null): void {
   const wire = hello?.wire ?? NO_FIELDS;
   field.serverName(out, hello?.serverName ?? null);
-  out.ascii(',"alpn":[');
-  for (const [index, protocol] of hello?.alpn.entries() ?? []) writeText(index > 0 ? out.ascii(',') : out, protocol);
-  out.ascii(']');
+  field.alpn(out, hello?.alpn ?? NO_FIELDS.alpn);
   field.recordVersion(out, hello?.recordVersion ?? null);
   field.helloVersion(out, hello && versionName(wire.version));
   field.supportedVersions(out, wire.supportedVersions);

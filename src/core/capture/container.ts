@@ -1,6 +1,7 @@
 import { TlskitError } from '../errors.js';
 import { describeSize, LIMITS } from '../limits.js';
 import { FragmentBuffer } from './fragment-buffer.js';
+import { int32At } from './packet.js';
 
 /** A capture file format: a run of blocks, each of which says how long it is. */
 export interface ContainerFormat {
@@ -10,8 +11,16 @@ export interface ContainerFormat {
   readBlock(data: Buffer, at: number, end: number): void;
 }
 
+/** Unchecked: a block is read only once all of it is there. */
 export function uint32At(data: Buffer, at: number, littleEndian: boolean): number {
-  return littleEndian ? data.readUInt32LE(at) : data.readUInt32BE(at);
+  if (!littleEndian) return int32At(data, at) >>> 0;
+  return (
+    ((data[at] as number) |
+      ((data[at + 1] as number) << 8) |
+      ((data[at + 2] as number) << 16) |
+      ((data[at + 3] as number) << 24)) >>>
+    0
+  );
 }
 
 /** Cuts a stream of chunks into blocks. It copies only a block that spans chunks, and keeps no chunk. */

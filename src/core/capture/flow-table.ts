@@ -4,7 +4,7 @@ import type { Flow } from './flow.js';
 import type { Packet } from './packet.js';
 import type { Tally } from './tally.js';
 
-const BUCKET_MASK = LIMITS.openFlows - 1;
+const BUCKET_MASK = 0x7fff;
 
 /** Finds a packet's flow without building a key. Past its limits, the oldest flows go. */
 export class FlowTable {

@@ -7,7 +7,7 @@ import { isPcap, Pcap } from './pcap.js';
 import { isPcapng, Pcapng } from './pcapng.js';
 import { mayBeQuicLongHeader } from './quic-initial.js';
 import { PacketScanner } from './scanner.js';
-import type { Tally } from './tally.js';
+import { Tally } from './tally.js';
 
 /** How long a hello from a live source waits for its answer, counting only time spent waiting for input. */
 export const PATIENCE_MS = 500;
@@ -29,10 +29,11 @@ export function* inBatches(take: () => Observation | undefined): Generator<Obser
 export async function* readCapture(
   source: ChunkSource,
   head: Buffer,
-  done: (tally: Tally) => void,
+  tally: Tally,
+  onPackets?: (count: number) => void,
 ): AsyncGenerator<Observation[]> {
-  const scanner = new PacketScanner();
-  const { layers, tally, queue } = scanner;
+  const scanner = new PacketScanner(tally);
+  const { layers, queue } = scanner;
   const splitter = new BlockSplitter(isPcap(head) ? new Pcap(layers, tally) : new Pcapng(layers, tally));
   let checkpoint = { waited: 0, added: 0 };
   let failure: unknown;
@@ -47,6 +48,7 @@ export async function* readCapture(
       failure = error;
       break;
     }
+    onPackets?.(tally.packets);
     const patienceIsUp = source.waited - checkpoint.waited >= PATIENCE_MS - 1;
     if (patienceIsUp) {
       queue.stopWaitingFor(checkpoint.added);
@@ -58,7 +60,6 @@ export async function* readCapture(
   scanner.finish();
   yield* inBatches(() => scanner.take());
   tally.cutOff = splitter.endsInsideBlock && !failure;
-  done(tally);
   if (failure) throw failure;
 }
 
@@ -74,7 +75,7 @@ export function hellosInPackets(blocks: readonly Buffer[]): Observation[] {
   const isDatagram = (block: Buffer): boolean =>
     mayBeDtls(block, 0, block.length) || mayBeQuicLongHeader(block, 0, block.length);
   if (!blocks.every((block) => isDatagram(block) || linkTypeOf(block) !== undefined)) return [];
-  const scanner = new PacketScanner();
+  const scanner = new PacketScanner(new Tally());
   for (const block of blocks) {
     if (isDatagram(block))
       scanner.udpDatagram(Object.assign(scanner.layers.packet, { data: block, start: 0, end: block.length }));

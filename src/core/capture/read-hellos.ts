@@ -6,11 +6,14 @@ import { FragmentBuffer } from './fragment-buffer.js';
 import { hellosInBytes } from './loose-bytes.js';
 import { type Observation, type ObservedHello, withHelloNames } from './observed-hello.js';
 import { hellosInPackets, inBatches, isCapture, PATIENCE_MS, readCapture } from './read-capture.js';
+import { Tally } from './tally.js';
 import { decodeDump } from './text-dump.js';
 
 export interface ReadHellosOptions {
   /** Hears of what was skipped or cut off. With code `no-hello`, it hears what the input held instead. */
   readonly onWarning?: ((warning: Warning) => void) | undefined;
+  /** Hears, after each chunk of a capture, how many packets have been read. */
+  readonly onPackets?: ((count: number) => void) | undefined;
 }
 
 /** gzip within base64 within gzip is already far-fetched. */
@@ -19,7 +22,9 @@ const MOST_WRAPPINGS = 4;
 class Reading {
   seen = '';
 
-  constructor(readonly warn: (warning: Warning) => void) {}
+  constructor(private readonly options: ReadHellosOptions) {}
+
+  readonly warn = (warning: Warning): void => this.options.onWarning?.(warning);
 
   async *read(input: ByteSource, wrappings: number): AsyncGenerator<Observation[]> {
     if (wrappings > MOST_WRAPPINGS) {
@@ -34,10 +39,13 @@ class Reading {
       if (isGzip(head)) {
         yield* this.read(gunzipped(source, this.warn), wrappings + 1);
       } else if (isCapture(head)) {
-        yield* readCapture(source, head, (tally) => {
+        const tally = new Tally();
+        try {
+          yield* readCapture(source, head, tally, this.options.onPackets);
+        } finally {
           tally.warnings().forEach(this.warn);
-          this.seen = tally.describe();
-        });
+        }
+        this.seen = tally.describe();
       } else {
         yield* this.readLoose(await this.gather(source), wrappings);
       }
@@ -79,7 +87,7 @@ export async function* readHelloBatches(
   source: ByteSource,
   options: ReadHellosOptions = {},
 ): AsyncGenerator<Observation[]> {
-  const reading = new Reading((warning) => options.onWarning?.(warning));
+  const reading = new Reading(options);
   let found = false;
   for await (const batch of reading.read(source, 0)) {
     found ||= batch.length > 0;

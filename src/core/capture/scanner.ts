@@ -9,19 +9,24 @@ import { type Packet, Tcp } from './packet.js';
 import { QuicFlow } from './quic-flow.js';
 import { decryptInitial, initialPackets, isRetry, mayBeQuicLongHeader } from './quic-initial.js';
 import { SettledConnections } from './settled-connections.js';
-import { Tally } from './tally.js';
+import type { Tally } from './tally.js';
 import { helloStartIn, TcpFlow } from './tcp-flow.js';
 
 const APPLICATION_DATA = 23;
 
 /** Frames go in through `layers`, and hellos come out through `take`. Only a hello makes a flow. */
 export class PacketScanner implements TransportSink {
-  readonly tally = new Tally();
-  readonly layers = new LayerDecoder(this, this.tally);
-  readonly queue = new HelloQueue(this.tally);
-  private readonly flows = new FlowTable(this.tally);
+  readonly layers: LayerDecoder;
+  readonly queue: HelloQueue;
+  private readonly flows: FlowTable;
   private readonly early = new EarlySegments();
   private readonly settled = new SettledConnections();
+
+  constructor(private readonly tally: Tally) {
+    this.layers = new LayerDecoder(this, tally);
+    this.queue = new HelloQueue(tally);
+    this.flows = new FlowTable(tally);
+  }
 
   take(): Observation | undefined {
     return this.queue.take(this.layers.packet.seconds);

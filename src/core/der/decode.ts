@@ -6,40 +6,46 @@ import { Tag, TagClass } from './tags.js';
 
 const PARSER_OPTIONS = { maxDepth: LIMITS.asn1Depth, maxNodes: LIMITS.asn1Nodes, parseEmbedded: false };
 
+const LONGEST_OID = 512;
+
 function damaged(problem: string): TlskitError {
   return new TlskitError('invalid-input', `the ASN.1 data is damaged (${problem}); get a fresh copy of the file`);
 }
 
 /** One ASN.1 element. Asking it for what it does not hold throws, so a parser needs no checks of its own. */
 export class Element {
-  private cachedChildren: Element[] | undefined;
+  readonly children: readonly Element[];
+  /** Each is undefined unless the tag is of that class. */
+  readonly universalTag: number | undefined;
+  readonly contextTag: number | undefined;
+  private readonly view: Uint8Array;
+  private readonly headerSize: number;
+  private readonly isConstructed: boolean;
+  /** An OID or a wide string, as asn1js decodes it. */
+  private readonly decoded: string | undefined;
 
-  constructor(private readonly block: AsnType) {}
+  /** It keeps nothing of the block but these, since a bundle's worth of asn1js blocks takes hundreds of megabytes. */
+  constructor(block: AsnType) {
+    const { tagClass, tagNumber, isConstructed, blockLength } = block.idBlock;
+    this.universalTag = tagClass === TagClass.universal ? tagNumber : undefined;
+    this.contextTag = tagClass === TagClass.context ? tagNumber : undefined;
+    this.view = block.valueBeforeDecodeView;
+    this.headerSize = blockLength + block.lenBlock.blockLength;
+    this.isConstructed = isConstructed;
+    const inner = isConstructed ? (block.valueBlock as { value?: unknown }).value : undefined;
+    this.children = Array.isArray(inner) ? inner.map((child) => new Element(child)) : [];
+    const isOid = this.universalTag === Tag.oid && this.view.length <= LONGEST_OID;
+    const isWide = this.universalTag === Tag.bmpString || this.universalTag === Tag.universalString;
+    this.decoded = isOid || isWide ? (block as ObjectIdentifier).getValue() : undefined;
+  }
 
   /** The whole element, exactly as it was encoded. */
   get bytes(): Buffer {
-    return asBuffer(this.block.valueBeforeDecodeView);
+    return asBuffer(this.view);
   }
 
   get content(): Buffer {
-    return this.bytes.subarray(this.block.idBlock.blockLength + this.block.lenBlock.blockLength);
-  }
-
-  get children(): Element[] {
-    const { idBlock, valueBlock } = this.block;
-    this.cachedChildren ??= idBlock.isConstructed
-      ? (valueBlock as { value: AsnType[] }).value.map((child) => new Element(child))
-      : [];
-    return this.cachedChildren;
-  }
-
-  /** Undefined unless the tag is of that class. */
-  get universalTag(): number | undefined {
-    return this.block.idBlock.tagClass === TagClass.universal ? this.block.idBlock.tagNumber : undefined;
-  }
-
-  get contextTag(): number | undefined {
-    return this.block.idBlock.tagClass === TagClass.context ? this.block.idBlock.tagNumber : undefined;
+    return this.bytes.subarray(this.headerSize);
   }
 
   /** `at(1, 0)` is the first child of the second child. */
@@ -57,8 +63,9 @@ export class Element {
   }
 
   oid(): string {
-    if (this.expect(Tag.oid).content.length > 256) throw damaged('an OID is absurdly long');
-    return (this.block as ObjectIdentifier).getValue();
+    const { decoded } = this.expect(Tag.oid);
+    if (!decoded) throw damaged('an OID is empty or absurdly long');
+    return decoded;
   }
 
   integer(): bigint {
@@ -71,9 +78,7 @@ export class Element {
 
   /** The content of an OCTET STRING, which BER may give in pieces. */
   octets(): Buffer {
-    return this.block.idBlock.isConstructed
-      ? Buffer.concat(this.children.map((child) => child.octets()))
-      : this.content;
+    return this.isConstructed ? Buffer.concat(this.children.map((child) => child.octets())) : this.content;
   }
 
   bits(): Buffer {
@@ -87,7 +92,7 @@ export class Element {
         return this.content.toString();
       case Tag.bmpString:
       case Tag.universalString:
-        return (this.block as unknown as { getValue(): string }).getValue();
+        return this.decoded;
       case Tag.numericString:
       case Tag.printableString:
       case Tag.teletexString:

@@ -78,6 +78,6 @@ export function readAnswer(bytes: Buffer): Outcome | undefined {
     const [level, description] = [record.uint8(), record.uint8()];
     if (level !== WARNING || description === 0) return alertOutcome(description);
   }
-  const { message } = frameMessage(records.bytes(), SERVER_HELLO);
+  const { message } = frameMessage(records.position > 0 ? records.bytes() : bytes, SERVER_HELLO);
   return message && parseServerHello(message.body);
 }

@@ -5,7 +5,8 @@ import { CLIENT_HELLO, describeBytes, HANDSHAKE, mayStartSslv2Hello } from './re
 
 /** The size of a TLS record's header, and the least that `getRequiredSize` needs. */
 export const RECORD_HEADER_SIZE = 5;
-export const MESSAGE_HEADER_SIZE = 4;
+const MESSAGE_HEADER_SIZE = 4;
+const BODY_START = RECORD_HEADER_SIZE + MESSAGE_HEADER_SIZE;
 
 /** A handshake message out of its records. */
 export interface HelloMessage {
@@ -33,6 +34,21 @@ function notTls(bytes: Buffer): TlskitError {
 
 /** Joins the records that hold one handshake message of the given type (RFC 8446, 5.1). */
 export function frameMessage(bytes: Buffer, type: number): Framing {
+  // Nearly always, one record holds all of the message.
+  if (bytes.length >= BODY_START && bytes[0] === HANDSHAKE && bytes[RECORD_HEADER_SIZE] === type) {
+    const header = new Reader(bytes, 1);
+    const recordVersion = header.uint16();
+    const size = RECORD_HEADER_SIZE + header.uint16();
+    const end = BODY_START + header.skip(1).uint24();
+    if (end <= size)
+      return bytes.length < size
+        ? { size, message: undefined }
+        : { size, message: { format: 'tls', recordVersion, body: bytes.subarray(BODY_START, end) } };
+  }
+  return joinRecords(bytes, type);
+}
+
+function joinRecords(bytes: Buffer, type: number): Framing {
   const records = new Reader(bytes);
   const fragments: Buffer[] = [];
   let recordVersion: number | undefined;
@@ -53,17 +69,14 @@ export function frameMessage(bytes: Buffer, type: number): Framing {
     if (gathered === 0 && records.remaining > 0 && bytes[records.position] !== type) throw notTls(bytes);
     if (length > records.remaining) return { size: records.position + length };
 
-    const fragment = records.take(length).bytes();
-    fragments.push(fragment);
+    fragments.push(records.take(length).bytes());
     gathered += length;
     if (messageSize === undefined && gathered >= MESSAGE_HEADER_SIZE) {
-      const header = fragments.length === 1 ? fragment : Buffer.concat(fragments);
-      messageSize = MESSAGE_HEADER_SIZE + header.readUIntBE(1, 3);
+      messageSize = MESSAGE_HEADER_SIZE + Buffer.concat(fragments).readUIntBE(1, 3);
       checkHelloSize(messageSize);
     }
   }
-  const message = fragments.length === 1 ? (fragments[0] as Buffer) : Buffer.concat(fragments);
-  const body = message.subarray(MESSAGE_HEADER_SIZE, messageSize);
+  const body = Buffer.concat(fragments).subarray(MESSAGE_HEADER_SIZE, messageSize);
   return { size: records.position, message: { format: 'tls', recordVersion: recordVersion ?? null, body } };
 }
 
