@@ -41,8 +41,8 @@ function buildCli(name, ...plugins) {
     entryPoints: ['src/cli.ts'],
     outfile: `dist/cli/${name}.cjs`,
     format: 'cjs',
-    minify: !process.env.NOMIN,
-    external: ['ora', 'pkijs', '@peculiar/x509', 'reflect-metadata'],
+    minify: true,
+    external: ['pkijs', '@peculiar/x509', 'reflect-metadata'],
     define: { TLSKIT_VERSION: JSON.stringify(version), 'import.meta.url': '__filename' },
     // The launcher runs this as a plain script, which has no import() and gets its require as an argument.
     supported: { 'dynamic-import': false },

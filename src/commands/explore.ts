@@ -75,9 +75,7 @@ async function readFile(path: string, run: Run): Promise<void> {
     let read = 0;
     for (const chunk of chunks) {
       read += chunk.length;
-      void progress.update(
-        () => `Reading ${file}: ${Math.floor((100 * read) / size)}%, ${plural(run.complete, 'hello')}`,
-      );
+      progress.update(() => `Reading ${file}: ${Math.floor((100 * read) / size)}%, ${plural(run.complete, 'hello')}`);
       yield chunk;
     }
   }

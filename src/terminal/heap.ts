@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { loadNow } from '../core/load-now.js';
 
 let isKeptSmall = false;
 
@@ -6,7 +6,7 @@ let isKeptSmall = false;
 export function keepHeapSmall(): void {
   if (isKeptSmall) return;
   isKeptSmall = true;
-  const v8: typeof import('node:v8') = createRequire(import.meta.url)('node:v8');
+  const v8 = loadNow<typeof import('node:v8')>('node:v8');
   v8.setFlagsFromString('--heap-growing-percent=30');
   v8.setFlagsFromString('--semi-space-growth-factor=1');
 }

@@ -1,4 +1,5 @@
 import type { Ora } from 'ora';
+import { loadNow } from '../core/load-now.js';
 import { escapeText } from './escape.js';
 import { setBeforePrinting } from './print.js';
 import { canDraw, STDERR } from './screen.js';
@@ -11,25 +12,21 @@ const REFRESH_MS = 100;
 export class Progress {
   private spinner: Ora | undefined;
   private nextDraw = Date.now() + DELAY_MS;
-  private isStopped = false;
 
   /** Cheap to call often. It draws by itself, since a busy loop leaves timers no turn. */
-  async update(describe: () => string): Promise<void> {
+  update(describe: () => string): void {
     if (Date.now() < this.nextDraw || !canDraw(STDERR)) return;
     this.nextDraw = Date.now() + REFRESH_MS;
-    if (!this.spinner) {
-      const { default: ora } = await import('ora');
-      // Hiding the cursor would need a signal handler, and a busy loop would then ignore Ctrl-C.
-      this.spinner ??= ora({ discardStdin: false, hideCursor: false, color: process.env.NO_COLOR ? false : 'cyan' });
-    }
-    if (this.isStopped) return;
+    this.spinner ??= loadNow<typeof import('ora')>('ora').default({
+      isEnabled: true,
+      color: process.env.NO_COLOR ? false : 'cyan',
+    });
     setBeforePrinting(() => this.spinner?.clear());
     this.spinner.text = escapeText(describe());
     this.spinner.render();
   }
 
   stop(): void {
-    this.isStopped = true;
     this.spinner?.clear();
     setBeforePrinting(undefined);
   }

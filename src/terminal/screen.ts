@@ -1,5 +1,5 @@
 import { fstatSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { loadNow } from '../core/load-now.js';
 
 export const STDIN = 0;
 export const STDOUT = 1;
@@ -9,10 +9,8 @@ const WIDEST = 100;
 export type Style = Record<'bold' | 'red' | 'yellow' | 'green' | 'cyan', (text: string) => string>;
 
 /** node:tty and chalk load Node's networking, which a run in a script should not pay for. */
-const load = (name: string): unknown => createRequire(import.meta.url)(name);
-
 export function loadTty(): typeof import('node:tty') {
-  return load('node:tty') as typeof import('node:tty');
+  return loadNow('node:tty');
 }
 
 function mayBeTty(descriptor: number): boolean {
@@ -37,7 +35,7 @@ function styleFor(descriptor: number): Style {
   let chalk: Style | undefined;
   const paint = (name: keyof Style) => (text: string) => {
     if (process.env.NO_COLOR || !canDraw(descriptor)) return text;
-    chalk ??= new (load('chalk') as typeof import('chalk')).Chalk({ level: 1 });
+    chalk ??= new (loadNow<typeof import('chalk')>('chalk').Chalk)({ level: 1 });
     return chalk[name](text);
   };
   return {

@@ -6,7 +6,7 @@ import { findAlgorithm } from '../keys/algorithms.js';
 import { type Content, type Input, readContents, wrongContent } from '../keys/contents.js';
 import { decryptByNode, decryptPkcs8, HashingBudget, requirePassphrase } from '../keys/encrypted-key.js';
 import { fromJwk } from '../keys/jwk.js';
-import { DAMAGED_KEY, encodePkcs8, fromPkcs8, fromSpki, type Key } from '../keys/key.js';
+import { checkedKey, DAMAGED_KEY, encodePkcs8, fromPkcs8, fromSpki, type Key } from '../keys/key.js';
 import { getParameters } from '../keys/key-util.js';
 import { quote, someOf } from '../text.js';
 import { readPkcs12 } from './pkcs12-read.js';
@@ -46,7 +46,7 @@ function decodeKey(content: Content, passphrase: string | undefined, budget: Has
 
 /** A key from a file's private or public key. */
 export function openKey(content: Content, passphrase?: string, budget = new HashingBudget()): Key {
-  return orFail('invalid-input', DAMAGED_KEY, () => decodeKey(content, passphrase, budget));
+  return orFail('invalid-input', DAMAGED_KEY, () => checkedKey(decodeKey(content, passphrase, budget)));
 }
 
 /** Clients refuse a curve that is spelt out and a compressed point. A trip through JWK drops both. */
@@ -99,5 +99,5 @@ export async function readPrivateKey(input: Input, { passphrase, alias }: ReadKe
     );
   }
   const key = choose(candidates, alias).open();
-  return orFail('invalid-input', DAMAGED_KEY, () => withPlainEncoding(key));
+  return orFail('invalid-input', DAMAGED_KEY, () => withPlainEncoding(checkedKey(key)));
 }

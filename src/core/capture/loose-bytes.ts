@@ -1,4 +1,4 @@
-import { findHelloStart, mayStartHello, startsBareHello } from '../handshake/recognize.js';
+import { findHelloStart, judgeHelloStart, startsBareHello } from '../handshake/recognize.js';
 import { type Framing, frameBareHello, frameHello } from '../handshake/records.js';
 import { cutShort, malformed, type Observation, observe, withoutAddresses } from './observed-hello.js';
 
@@ -6,7 +6,7 @@ import { cutShort, malformed, type Observation, observe, withoutAddresses } from
 export function firstHelloStart(bytes: Buffer, from = 0): number {
   if (from >= bytes.length) return -1;
   const isRecord = bytes[from] === 22 && bytes[from + 1] === 3 && bytes[from + 5] === 1;
-  return isRecord || mayStartHello(bytes, from, bytes.length)
+  return isRecord || judgeHelloStart(bytes, from, bytes.length) !== 'no'
     ? from
     : findHelloStart(bytes, from, Infinity, bytes.length);
 }

@@ -76,25 +76,28 @@ export class PacketScanner implements TransportSink {
 
   private tcpData(known: TcpFlow | undefined, packet: Packet): void {
     let flow = known;
-    if (flow?.hasSidesWrong(packet)) {
+    const isFromServer = flow !== undefined && !flow.isFromClient(packet);
+    const isExpected = isFromServer || flow?.expects(packet) === true;
+    const start = helloStartIn(packet, !isExpected) ?? (isExpected ? undefined : this.unclaimed(packet));
+    if (flow && isFromServer && start !== undefined) {
+      // The sides have swapped roles.
       this.flows.remove(flow);
       flow = undefined;
     }
-    if (!flow && helloStartIn(packet) < 0) {
-      this.unclaimed(packet);
-      return;
-    }
+    if (!flow && start === undefined) return;
     flow ??= this.flows.add(new TcpFlow(packet, this.queue, this.early, this.settled.marksFor(packet)));
-    if (flow.isFromClient(packet)) flow.clientData(packet);
+    if (flow.isFromClient(packet)) flow.clientData(packet, start);
     else flow.serverData(packet);
     if (flow.retireTo(this.settled, packet)) this.flows.remove(flow);
     else this.flows.reweigh(flow);
   }
 
-  private unclaimed(packet: Packet): void {
+  /** Keeps a segment that belongs to no known hello. Gives the start of one, if it completes the evidence. */
+  private unclaimed(packet: Packet): number | undefined {
     if (packet.data[packet.start] === APPLICATION_DATA && packet.data[packet.start + 1] === 3)
       this.tally.tlsWithoutHello++;
     this.early.keep(packet);
+    return this.early.piecemealStart(packet);
   }
 
   private quic(packet: Packet): void {

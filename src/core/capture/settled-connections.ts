@@ -1,4 +1,4 @@
-import { mayStartHello } from '../handshake/recognize.js';
+import { judgeHelloStart } from '../handshake/recognize.js';
 import { LIMITS } from '../limits.js';
 import type { Packet } from './packet.js';
 import { RecentIndex } from './recent-index.js';
@@ -41,7 +41,7 @@ export class SettledConnections {
     const last = at + LAST_SEQUENCES + packet.side;
     if (Math.abs((packet.sequence - (this.records[last] as number)) | 0) >= SAME_CONNECTION) return false;
     this.records[last] = packet.sequence;
-    return !mayStartHello(packet.data, packet.start, packet.end);
+    return judgeHelloStart(packet.data, packet.start, packet.end) === 'no';
   }
 
   marksFor(packet: Packet): HelloMarks | undefined {

@@ -1,5 +1,5 @@
 import { mayStartAnswer, readAnswer } from '../handshake/outcome.js';
-import { findHelloStart, mayStartHello, SIGNATURE_BYTES } from '../handshake/recognize.js';
+import { findHelloStart, judgeHelloStart } from '../handshake/recognize.js';
 import { type Framing, frameHello } from '../handshake/records.js';
 import { LIMITS } from '../limits.js';
 import type { EarlySegments } from './early-segments.js';
@@ -16,9 +16,11 @@ const LARGEST_ANSWER = 16_384;
 /** An ordinary hello gets its room at once. A larger claim must be backed by bytes first. */
 const TRUSTED_SIZE = 2048;
 
-/** Where a hello starts in this segment, or -1. */
-export function helloStartIn({ data, start, end }: Packet): number {
-  return mayStartHello(data, start, end) ? start : findHelloStart(data, start + 1, start + LONGEST_PREAMBLE, end);
+/** The sequence number at which a hello starts in this segment, if one surely does. */
+export function helloStartIn({ data, start, end, sequence }: Packet, mayHavePreamble: boolean): number | undefined {
+  if (judgeHelloStart(data, start, end) === 'yes') return sequence;
+  const at = mayHavePreamble ? findHelloStart(data, start + 1, start + LONGEST_PREAMBLE, end) : -1;
+  return at < 0 ? undefined : (sequence + at - start) | 0;
 }
 
 /** One direction of a stream from a given sequence number on. The 32-bit subtraction takes care of wrapping. */
@@ -77,32 +79,33 @@ export class TcpFlow extends Flow {
     return this.isAnswered || !this.hasNews;
   }
 
-  /** The supposed server sends a hello: the sides have swapped roles, or the flow began with a stray byte. */
-  hasSidesWrong(packet: Packet): boolean {
-    if (this.isFromClient(packet)) return false;
-    const isCertain = this.helloSequences.length > 0 || (this.hello?.length ?? 0) >= SIGNATURE_BYTES;
-    if (!isCertain) return helloStartIn(packet) >= 0;
-    return packet.end - packet.start >= SIGNATURE_BYTES && mayStartHello(packet.data, packet.start, packet.end);
-  }
-
   end(noAnswerWillCome: boolean): void {
     this.hasEnded = true;
     if (noAnswerWillCome) this.answer(null);
   }
 
-  clientData(packet: Packet): void {
-    const offset = this.hello?.offsetOf(packet.sequence) ?? -1;
-    const continues = this.hello && offset >= 0 && offset < this.hello.needed;
-    const start = continues && !mayStartHello(packet.data, packet.start, packet.end) ? -1 : helloStartIn(packet);
-    const sequence = (packet.sequence + start - packet.start) | 0;
-    this.lastClientSequence = packet.sequence;
+  /** Whether the segment lies within the hello under way, as far as its length is known. */
+  expects(packet: Packet): boolean {
+    if (!this.hello) return false;
+    const offset = this.hello.offsetOf(packet.sequence);
+    return offset >= 0 && offset < this.hello.needed;
+  }
 
-    if (start >= 0 && this.startsAfresh(sequence, packet.end - start)) this.beginHello(packet, start, sequence);
+  /** `start` is the sequence number of a hello that starts in this segment, or that this segment has made certain. */
+  clientData(packet: Packet, start: number | undefined): void {
+    this.lastClientSequence = packet.sequence;
+    // A late copy of an earlier hello must not displace the one under way.
+    const isUnderWay = this.hello && (start === this.hello.sequence || this.helloSequences.includes(start as number));
+    if (start !== undefined && !isUnderWay) this.beginHello(packet, start);
     else this.hello?.add(packet.sequence, packet.payload());
-    // Until a hello is certain, this segment may be part of one that starts elsewhere.
-    const isClaimed = this.hello ? this.hello.length >= SIGNATURE_BYTES && (continues || start >= 0) : start >= 0;
-    if (!isClaimed) this.early.keep(packet);
-    if (this.hello && this.hello.length >= this.hello.needed) this.continueHello(this.hello, packet);
+
+    const { hello } = this;
+    if (!hello || hello.length < hello.needed) return;
+    const needed = this.readHello(hello.bytes(), hello.sequence, packet);
+    hello.needed = needed ?? 0;
+    if (needed !== undefined) return;
+    hello.release();
+    this.hello = undefined;
   }
 
   serverData(packet: Packet): void {
@@ -123,8 +126,8 @@ export class TcpFlow extends Flow {
 
   protected override abandon(): boolean {
     const { hello } = this;
-    // A few bytes may be anything, and part of a known hello is a retransmission.
-    const isLoss = hello !== undefined && hello.length >= 6 && !this.helloSequences.includes(hello.sequence);
+    // Part of a known hello is a retransmission.
+    const isLoss = hello !== undefined && !this.helloSequences.includes(hello.sequence);
     if (isLoss) this.reportFailure(cutShort(hello.length, hello.needed));
     hello?.release();
     this.hello = undefined;
@@ -132,31 +135,18 @@ export class TcpFlow extends Flow {
     return isLoss;
   }
 
-  private startsAfresh(sequence: number, available: number): boolean {
-    if (!this.hello) return true;
-    if (sequence === this.hello.sequence || this.helloSequences.includes(sequence)) return false;
-    return available >= SIGNATURE_BYTES || (this.hello.length < SIGNATURE_BYTES && this.hello.offsetOf(sequence) < 0);
-  }
-
-  private beginHello(packet: Packet, start: number, sequence: number): void {
+  private beginHello(packet: Packet, start: number): void {
     if (this.hello) this.abandon();
-    const bytes = packet.data.subarray(start, packet.end);
-    const needed = this.readHello(bytes, sequence, packet);
+    const payload = packet.payload();
+    const offset = (start - packet.sequence) | 0;
+    // Most hellos lie whole in one segment, and need no copy.
+    const needed = offset < 0 ? 1 : this.readHello(offset > 0 ? payload.subarray(offset) : payload, start, packet);
     if (needed === undefined) return;
     // Twice the limit leaves room for the headers of small records.
-    this.hello = new Assembly(sequence, 2 * LIMITS.helloBytes);
+    this.hello = new Assembly(start, 2 * LIMITS.helloBytes);
     this.hello.needed = needed;
-    this.hello.add(sequence, bytes);
+    this.hello.add(packet.sequence, payload);
     this.early.replay(packet, this.hello);
-  }
-
-  private continueHello(hello: Assembly, packet: Packet): void {
-    const bytes = hello.bytes();
-    const needed = mayStartHello(bytes, 0, bytes.length) ? this.readHello(bytes, hello.sequence, packet) : undefined;
-    hello.needed = needed ?? 0;
-    if (needed !== undefined) return;
-    hello.release();
-    this.hello = undefined;
   }
 
   /** Gives how many bytes it needs, or undefined when it is done with them. */

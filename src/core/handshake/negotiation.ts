@@ -84,6 +84,9 @@ function obstacle(
 export function predictHandshake({ wire: client }: ParsedHello, server: ServerModel): Prediction {
   const suitesFor = (version: TlsVersion): CipherSuite[] =>
     server.suites.filter((suite) => worksWithVersion(suite, version));
+  if (!server.skipsVersionsWithoutSuites && suitesFor('1.3').length === 0) {
+    return { ok: false, reason: 'with TLS 1.3 on and no TLS 1.3 suite, OpenSSL refuses every handshake' };
+  }
   const serverVersions = TLS_VERSIONS.filter(
     (version) => version >= server.minVersion && (!server.skipsVersionsWithoutSuites || suitesFor(version).length > 0),
   );

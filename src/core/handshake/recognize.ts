@@ -1,5 +1,5 @@
-/** How many bytes it takes to be sure that a ClientHello starts somewhere. */
-export const SIGNATURE_BYTES = 11;
+/** The most bytes that it can take to be sure of a ClientHello: five of its bytes, each in a record of its own. */
+export const LONGEST_SIGNATURE = 30;
 
 export const CHANGE_CIPHER_SPEC = 20;
 export const ALERT = 21;
@@ -14,34 +14,43 @@ export function mayStartSslv2Hello(data: Buffer, at: number, end: number): boole
   return size < 5 || data[at + 3] === 3 || (data[at + 3] === 0 && data[at + 4] === 2);
 }
 
-function sslv2LengthsAgree(data: Buffer, at: number): boolean {
+/** `maybe` means that the bytes fit, but are too few to tell. */
+export type Verdict = 'no' | 'maybe' | 'yes';
+
+function judgeSslv2Start(data: Buffer, at: number, end: number): Verdict {
+  if (!mayStartSslv2Hello(data, at, end)) return 'no';
+  if (end - at < 11) return (data[at] as number) < 0x84 ? 'maybe' : 'no';
   const fields = data.readUInt16BE(at + 5) + data.readUInt16BE(at + 7) + data.readUInt16BE(at + 9);
-  return (data.readUInt16BE(at) & 0x7fff) === 9 + fields;
+  return (data.readUInt16BE(at) & 0x7fff) === 9 + fields ? 'yes' : 'no';
 }
 
-/** Whether the bytes at `at`, however few, fit the start of a ClientHello. This runs on every packet. */
-export function mayStartHello(data: Buffer, at: number, end: number): boolean {
-  const size = end - at;
-  if (data[at] !== HANDSHAKE) {
-    if (!mayStartSslv2Hello(data, at, end)) return false;
-    return size < SIGNATURE_BYTES ? (data[at] as number) < 0x84 : sslv2LengthsAgree(data, at);
+/** Follows records until it has seen the message's type, its length and the first byte of its version. */
+function judgeRecordStart(data: Buffer, start: number, end: number): Verdict {
+  let seen = 0;
+  for (let at = start; at < end; ) {
+    if (data[at] !== HANDSHAKE || (end - at > 1 && data[at + 1] !== 3)) return 'no';
+    if (end - at < 5) break;
+    const recordEnd = at + 5 + data.readUInt16BE(at + 3);
+    if (recordEnd === at + 5 || (data[at + 2] as number) > 4) return 'no';
+    for (at += 5; at < recordEnd && at < end; at++, seen++) {
+      const byte = data[at] as number;
+      if ((seen === 0 && byte !== CLIENT_HELLO) || (seen === 1 && byte > 2)) return 'no';
+      if (seen === 4) return byte === 3 || byte === 0x7f ? 'yes' : 'no';
+    }
   }
-  if ((size > 1 && data[at + 1] !== 3) || (size > 2 && (data[at + 2] as number) > 4)) return false;
-  if (size < 6) return true;
-  const inRecord = Math.min(size - 5, data.readUInt16BE(at + 3));
-  return (
-    inRecord > 0 &&
-    data[at + 5] === CLIENT_HELLO &&
-    (inRecord < 2 || (data[at + 6] as number) <= 2) &&
-    (inRecord < 5 || data[at + 9] === 3 || data[at + 9] === 0x7f)
-  );
+  return 'maybe';
+}
+
+/** Whether a ClientHello starts at `at`. This runs on every packet. */
+export function judgeHelloStart(data: Buffer, at: number, end: number): Verdict {
+  return data[at] === HANDSHAKE ? judgeRecordStart(data, at, end) : judgeSslv2Start(data, at, end);
 }
 
 /** Where the first hello record starts in `from` to `until`, behind a preamble of any kind. -1 if none does. */
 export function findHelloStart(data: Buffer, from: number, until: number, end: number): number {
-  const last = Math.min(until, end - SIGNATURE_BYTES);
+  const last = Math.min(until, end - 1);
   for (let at = from; at <= last; at++) {
-    if (data[at] === HANDSHAKE && data[at + 1] === 3 && mayStartHello(data, at, end)) return at;
+    if (data[at] === HANDSHAKE && judgeRecordStart(data, at, end) === 'yes') return at;
   }
   return -1;
 }

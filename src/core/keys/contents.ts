@@ -95,9 +95,10 @@ function fromJson(text: string): Content[] {
     .map((jwk) => ({ kind: isPrivateJwk(jwk) ? 'private key' : 'public key', jwk }));
 }
 
+/** Text may start with "0" too, the tag of a sequence, but has neither a long length after it nor small tags soon after. */
 function startsDer(bytes: Buffer): boolean {
-  // Text may start with "0" too, which is the tag of a sequence.
-  return (bytes[0] === 0x30 || bytes[0] === Tag.oid) && bytes.subarray(0, 8).some((byte) => byte < 9 && byte > 0);
+  if (bytes[0] !== 0x30 && bytes[0] !== Tag.oid) return false;
+  return ((bytes[1] ?? 0) & 0xf8) === 0x80 || bytes.subarray(0, 128).some((byte) => byte > 0 && byte < 9);
 }
 
 function unwrap(bytes: Buffer, wrappings: number): Content[] {

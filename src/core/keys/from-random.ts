@@ -29,13 +29,20 @@ function retry<Result>(attempts: number, attempt: () => Result | undefined): Res
     const result = attempt();
     if (result !== undefined) return result;
   }
-  throw new TlskitError('invalid-argument', 'the source of randomness gives no usable key; it seems to repeat itself');
+  throw stuckSource();
+}
+
+function stuckSource(): TlskitError {
+  return new TlskitError('invalid-argument', 'the source of randomness gives no usable key; it seems to repeat itself');
 }
 
 /** A prime of exactly `bits` bits that is 1 modulo `step`. Its top two bits are set, so a product has its full size. */
 function drawPrime(random: RandomSource, bits: number, step = 2n): bigint {
+  let previous = 0n;
   return retry(bits * 40, () => {
     const start = drawBits(random, bits) | (3n << BigInt(bits - 2));
+    if (start === previous) throw stuckSource();
+    previous = start;
     const candidate = start - (start % step) + 1n;
     return checkPrimeSync(candidate) ? candidate : undefined;
   });

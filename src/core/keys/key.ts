@@ -36,6 +36,13 @@ export function toPkcs8(key: Key): Buffer {
   return (key as KeyObject).export({ type: 'pkcs8', format: 'der' });
 }
 
+/** node:crypto imports some damaged keys, and then aborts the process on them. Encoding such a key throws instead. */
+export function checkedKey(key: Key): Key {
+  if (key.type === 'private') toPkcs8(key);
+  toSpki(key);
+  return key;
+}
+
 export function encodePkcs8(identifier: Uint8Array, privateBytes: Uint8Array): Buffer {
   return der.sequence(der.integer(0), identifier, der.octetString(privateBytes));
 }
@@ -53,7 +60,7 @@ export function fromPkcs8(bytes: Buffer): Key {
   return orFail('invalid-input', DAMAGED_KEY, () =>
     fallback
       ? MlDsaKey.fromPrivateBytes(fallback, info.at(2).octets())
-      : createPrivateKey({ key: bytes, format: 'der', type: 'pkcs8' }),
+      : checkedKey(createPrivateKey({ key: bytes, format: 'der', type: 'pkcs8' })),
   );
 }
 
@@ -63,7 +70,7 @@ export function fromSpki(bytes: Buffer): Key {
   return orFail('invalid-input', DAMAGED_KEY, () =>
     fallback
       ? MlDsaKey.fromPublicBytes(fallback, info.at(1).bits())
-      : createPublicKey({ key: bytes, format: 'der', type: 'spki' }),
+      : checkedKey(createPublicKey({ key: bytes, format: 'der', type: 'spki' })),
   );
 }
 

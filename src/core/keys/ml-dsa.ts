@@ -1,11 +1,11 @@
 import type { JsonWebKey } from 'node:crypto';
-import { createRequire } from 'node:module';
 import type * as Noble from '@noble/post-quantum/ml-dsa.js';
 import { decode } from '../der/decode.js';
 import * as der from '../der/encode.js';
 import { encodePem } from '../der/pem.js';
 import { Tag } from '../der/tags.js';
 import { orFail, TlskitError } from '../errors.js';
+import { loadNow } from '../load-now.js';
 import { findAlgorithm } from './algorithms.js';
 import type { MlDsaAlgorithm } from './parameters.js';
 
@@ -17,9 +17,8 @@ export function isMlDsa(algorithm: string): algorithm is MlDsaAlgorithm {
   return /^ML-DSA-(44|65|87)$/.test(algorithm);
 }
 
-/** Loaded on first use, so that other keys do not pay for it. */
 function implementation(algorithm: MlDsaAlgorithm): Noble.DSA {
-  const noble: typeof Noble = createRequire(import.meta.url)('@noble/post-quantum/ml-dsa.js');
+  const noble = loadNow<typeof Noble>('@noble/post-quantum/ml-dsa.js');
   return { 'ML-DSA-44': noble.ml_dsa44, 'ML-DSA-65': noble.ml_dsa65, 'ML-DSA-87': noble.ml_dsa87 }[algorithm];
 }
 

@@ -1,9 +1,9 @@
-import { generateKeyPair, generateKeyPairSync, randomBytes } from 'node:crypto';
+import { createPrivateKey, createPublicKey, generateKeyPair, generateKeyPairSync, randomBytes } from 'node:crypto';
 import { promisify } from 'node:util';
 import { orFail, TlskitError } from '../errors.js';
 import { nodeCurveName } from './algorithms.js';
 import { drawBytes, pkcs8FromRandom } from './from-random.js';
-import { fromPkcs8, type KeyPair, publicKeyOf } from './key.js';
+import type { KeyPair } from './key.js';
 import { describeKeySpec } from './key-spec.js';
 import { isMlDsa, MlDsaKey, NODE_HAS_ML_DSA } from './ml-dsa.js';
 import type { KeyAlgorithm, KeySpec, MlDsaAlgorithm, RandomSource } from './parameters.js';
@@ -29,9 +29,23 @@ function nodeOptions(spec: KeySpec): object | undefined {
 }
 
 /** Node's types want the key type as a literal, and here it is data. */
-const nodeType = (spec: KeySpec): 'ed25519' => spec.algorithm.toLowerCase() as 'ed25519';
+type Generate<Result> = (type: string, options: object) => Result;
+const generateNow = generateKeyPairSync as unknown as Generate<{ privateKey: Buffer }>;
+const generateLater = promisify(generateKeyPair) as unknown as Generate<Promise<{ privateKey: Buffer }>>;
+const nodeType = (spec: KeySpec): string => spec.algorithm.toLowerCase();
 const cannotMake = (spec: KeySpec): string =>
   `this Node's OpenSSL cannot make a key of ${describeKeySpec(spec)} with these settings`;
+
+/** A KeyObject straight from Node 20's generator can deadlock the process when exported as JWK. An imported one cannot. */
+const AS_DER = {
+  publicKeyEncoding: { type: 'spki', format: 'der' },
+  privateKeyEncoding: { type: 'pkcs8', format: 'der' },
+} as const;
+
+function importPair(pkcs8: Buffer): KeyPair {
+  const privateKey = createPrivateKey({ key: pkcs8, format: 'der', type: 'pkcs8' });
+  return { privateKey, publicKey: createPublicKey(privateKey) };
+}
 
 const node: KeyProvider = {
   name: 'node',
@@ -39,19 +53,21 @@ const node: KeyProvider = {
 
   generateKeyPair(spec, random) {
     const options = random ? undefined : nodeOptions(spec);
-    if (options)
-      return orFail('unsupported-algorithm', cannotMake(spec), () => generateKeyPairSync(nodeType(spec), options));
-    const privateKey = fromPkcs8(pkcs8FromRandom(spec, random ?? randomBytes));
-    return { privateKey, publicKey: publicKeyOf(privateKey) };
+    // An error of the caller's own source passes through as it is.
+    const given = options ? undefined : pkcs8FromRandom(spec, random ?? randomBytes);
+    return orFail('unsupported-algorithm', cannotMake(spec), () =>
+      importPair(given ?? generateNow(nodeType(spec), { ...options, ...AS_DER }).privateKey),
+    );
   },
 
   async generateKeyPairAsync(spec, random) {
     // Only the search for primes is slow enough to be worth another thread.
     const options = !random && 'size' in spec ? nodeOptions(spec) : undefined;
     if (!options) return this.generateKeyPair(spec, random);
-    return promisify(generateKeyPair)(nodeType(spec), options).catch(() => {
+    const { privateKey } = await generateLater(nodeType(spec), { ...options, ...AS_DER }).catch(() => {
       throw new TlskitError('unsupported-algorithm', cannotMake(spec));
     });
+    return importPair(privateKey);
   },
 };
 

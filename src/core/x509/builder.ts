@@ -6,7 +6,7 @@ import { checkExtension, createExtension, type Extension, nameOfExtension, oidOf
 import { encodeGeneralName, encodeGeneralNames } from '../der/general-names.js';
 import { TlskitError, type Warning } from '../errors.js';
 import { KeyPairGenerator } from '../keys/generator.js';
-import { type Key, keyIdentifier } from '../keys/key.js';
+import { type Key, keyIdentifier, publicKeyOf } from '../keys/key.js';
 import { DEFAULT_EC_SIZE, DEFAULT_SIZE, refuseWeak } from '../keys/key-spec.js';
 import { getParameters } from '../keys/key-util.js';
 import type { KeyParameters } from '../keys/parameters.js';
@@ -16,6 +16,7 @@ import {
   isWeakSignature,
   type SignatureAlgorithm,
   signBytes,
+  verifyBytes,
 } from '../keys/signatures.js';
 
 /** A request or a certificate. */
@@ -192,5 +193,13 @@ export function inheritedNames(extensions: readonly Extension[]): Extension[] {
 }
 
 export function signBody(body: Buffer, key: Key, algorithm: SignatureAlgorithm): Buffer {
-  return der.sequence(body, encodeSignatureAlgorithm(algorithm), der.bitString(signBytes(body, key, algorithm)));
+  const signature = signBytes(body, key, algorithm);
+  // A key file with one wrong character still loads and signs, and nobody could verify the result.
+  if (!verifyBytes(body, signature, publicKeyOf(key), algorithm)) {
+    throw new TlskitError(
+      'invalid-input',
+      'the signing key is damaged: its private and public parts disagree; get a fresh copy',
+    );
+  }
+  return der.sequence(body, encodeSignatureAlgorithm(algorithm), der.bitString(signature));
 }

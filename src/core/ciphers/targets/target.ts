@@ -56,7 +56,7 @@ export interface Target extends EngineQuirks {
     readonly ciphersuites: string;
     readonly prefer: 'client' | 'server';
     readonly oldestVersion: (securityLevel: number) => '1.0' | '1.2';
-    /** It falls back to an older version when it has no TLS 1.3 suite. */
+    /** It does without a version that it has no suite for. OpenSSL, with no TLS 1.3 suite, refuses everyone. */
     readonly skipsVersionsWithoutSuites: boolean;
   };
 }

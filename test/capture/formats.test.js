@@ -1,0 +1,183 @@
+import { createReadStream, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import { cryptoFrame, dtlsFragment, quicInitial } from '../support/datagrams.js';
+import { ENCAPSULATIONS } from '../support/encapsulations.js';
+import { bytes, clientHello, helloBody, message, pieces, serverHello } from '../support/hellos.js';
+import { connection, pcap, pcapngSection, pcapRecord } from '../support/packets.js';
+import { seededRandom } from '../support/random.js';
+import { namesIn, readAll } from '../support/read.js';
+import { describeWith, failureOf, SHARED, workspace } from '../support/run.js';
+
+const NAME = 'example.test';
+const HELLO = clientHello();
+const frame = (port) => connection({ port }).sent(0, HELLO);
+
+describe('captures', () => {
+  test.each(Object.entries(ENCAPSULATIONS))('%s', async (_, [linkType, packet]) => {
+    const clientAddress = expect.stringMatching(/^(10\.0\.0\.1|2001:db8::1)$/);
+    expect((await readAll(pcap([packet], { linkType }))).hellos).toMatchObject([
+      { clientAddress, clientPort: 40000, serverPort: 443, hello: { serverName: NAME } },
+    ]);
+  });
+
+  const sections = bytes(pcapngSection([101, 1], [[1, frame(1)]]), pcapngSection([1], [[0, frame(2)]], true));
+  test.each([
+    ['pcap', pcap([frame(1), frame(2)], { fraction: 123456 })],
+    [
+      'big-endian pcap in nanoseconds',
+      pcap([frame(1), frame(2)], { bigEndian: true, nanoseconds: true, fraction: 123456789 }),
+    ],
+    [
+      'two pcap files joined',
+      bytes(pcap([frame(1)], { fraction: 123456 }), pcap([frame(2)], { bigEndian: true, fraction: 123456 })),
+    ],
+    ['pcapng with two sections', sections],
+    ['gzip', gzipSync(sections)],
+  ])('%s, in chunks of any size and in reused memory', async (_, file) => {
+    function* reusing(size) {
+      const memory = Buffer.alloc(size);
+      for (const piece of pieces(file, size)) yield memory.fill(0).subarray(0, piece.copy(memory));
+    }
+    const time = '2023-11-14T22:13:20.123456Z';
+    for (const size of [1, 7, 100, 10_000]) {
+      expect(await readAll(reusing(size))).toMatchObject({
+        hellos: [
+          { time, clientPort: 1 },
+          { time, clientPort: 2 },
+        ],
+        warnings: [],
+      });
+    }
+  });
+
+  test('a cut-off file gives what came before, and a warning', async () => {
+    const file = pcap([frame(1), frame(2)]);
+    expect(await readAll(file.subarray(0, -5))).toMatchObject({
+      hellos: [{ clientPort: 1 }],
+      warnings: [{ code: 'cut-off' }],
+    });
+    const noise = pcapRecord(seededRandom(1).bytes(5000));
+    const { hellos, warnings } = await readAll(gzipSync(bytes(file, noise)).subarray(0, -1000));
+    expect([hellos.length, warnings[0].message]).toEqual([2, expect.stringContaining('gzip')]);
+  });
+
+  test('bad packets hide nothing', async () => {
+    const bad = Array.from({ length: 70 }, (_, length) => frame(1).subarray(0, Math.min(length, 54)));
+    expect(await namesIn(pcap([...bad, frame(2)]))).toEqual([NAME]);
+    expect(
+      await readAll(
+        pcapngSection(
+          [1],
+          [
+            [5, frame(1)],
+            [0, frame(2)],
+          ],
+        ),
+      ),
+    ).toMatchObject({ hellos: [{ clientPort: 2 }], warnings: [{ code: 'damaged-packet' }] });
+  });
+
+  test('an absurd packet size is refused', async () => {
+    expect(await failureOf(() => readAll(bytes(pcap([frame(1)]), Buffer.alloc(16, 0x7f))))).toMatchObject({
+      code: 'limit-exceeded',
+    });
+  });
+
+  test.each([
+    ['an unknown link type', pcap([frame(1)], { linkType: 127 }), 'link type 127 (IEEE 802.11 radiotap)'],
+    ['TLS with no hello', pcap([connection().sent(0, [23, 3, 3, 0, 1, 0])]), 'handshake came before'],
+    ['HTTP', Buffer.from('GET / HTTP/1.1\r\n\r\n'), 'plain HTTP'],
+    ['a ServerHello', serverHello(), 'a ServerHello'],
+    ['prose', Buffer.from('this is not a dump'), 'text'],
+    ['nothing', Buffer.alloc(0), 'empty'],
+  ])('says so of %s', async (_, input, seen) => {
+    const { hellos, warnings } = await readAll(input);
+    expect([hellos, warnings[0].message]).toEqual([[], expect.stringContaining(seen)]);
+  });
+});
+
+describe('raw bytes and text', () => {
+  const spaced = (line) => line.toString('hex').replace(/..(?!$)/g, '$& ');
+  const wireshark = (data) =>
+    pieces(data, 16)
+      .map((line, index) => `${(index * 16).toString(16).padStart(4, '0')}   ${spaced(line).padEnd(47)}   ab cd ef\n`)
+      .join('');
+  const array = (data) =>
+    `static const unsigned char pkt1[${data.length}] = {\n${pieces(data, 8)
+      .map(
+        (line) => `${[...line].map((byte) => `0x${byte.toString(16).padStart(2, '0')}`).join(', ')}, /* 0x41 {. */\n`,
+      )
+      .join('')}};\n`;
+  const split = [connection().sent(0, HELLO.subarray(0, 90)), connection().sent(90, HELLO.subarray(90))];
+  const utf16 = Buffer.from(`\ufeff${wireshark(HELLO).replaceAll('\n', '\r\n')}`, 'utf16le');
+
+  test.each([
+    ['raw', HELLO],
+    ['no record header', HELLO.subarray(5)],
+    ['more after it', bytes(HELLO, [20, 3, 3, 0, 1, 1, 23, 3, 3])],
+    ['PROXY v1', bytes('PROXY TCP4 1.2.3.4 5.6.7.8 1 443\r\n', HELLO)],
+    ['PROXY v2', bytes('\r\n\r\n\0\r\nQUIT\n', [0x21, 0x11, 0, 12], Buffer.alloc(12, 22), HELLO)],
+    ['CONNECT', bytes('CONNECT a:443 HTTP/1.1\r\nHost: a\r\n\r\n', HELLO)],
+    ['a DTLS datagram', dtlsFragment(helloBody({ version: 0xfefd, cookie: Buffer.alloc(0) }))],
+    ['a QUIC datagram', quicInitial(cryptoFrame(0, message(1, helloBody())))],
+    ['a hex stream', `${HELLO.toString('hex')}\n`],
+    ['hex with colons', spaced(HELLO).replaceAll(' ', ':').toUpperCase()],
+    ['hex in groups of four', HELLO.toString('hex').replace(/.{4}/g, '$& ')],
+    ['base64', HELLO.toString('base64').replace(/.{64}/g, '$&\n')],
+    ['base64 of a gzipped capture', gzipSync(pcap([frame(1)])).toString('base64')],
+    ["Wireshark's dump", wireshark(HELLO)],
+    ["Wireshark's dump of two frames", split.map(wireshark).join('\n')],
+    ['a C array', array(HELLO)],
+    ['C arrays of two frames', split.map(array).join('\n')],
+    ['an escaped string', `"${HELLO.toString('hex').replace(/../g, '\\x$&')}"`],
+    ['UTF-16', utf16],
+    ['big-endian UTF-16', Buffer.from(utf16).swap16()],
+    ['UTF-16 with no mark', utf16.subarray(2)],
+  ])('%s', async (_, input) => expect(await namesIn(Buffer.from(input))).toEqual([NAME]));
+
+  test('several hellos, the last cut short', async () =>
+    expect(await namesIn(bytes(HELLO, HELLO, HELLO.subarray(0, 50)))).toEqual([NAME, NAME, 'incomplete']));
+
+  test('a dump with a line missing is refused, not misread', async () => {
+    const lines = wireshark(HELLO).split('\n').toSpliced(3, 1);
+    expect((await failureOf(() => readAll(Buffer.from(lines.join('\n'))))).message).toContain('line 4');
+  });
+});
+
+describeWith(['xxd', 'hexdump', 'od'], 'dumps from real tools', () => {
+  test.each([
+    'xxd',
+    'xxd -a',
+    'xxd -g1',
+    'xxd -u -c8 -g1',
+    'xxd -p',
+    'xxd -i',
+    'hexdump -C',
+    'hexdump',
+    'od -An -v -tx1',
+    'od -Ax -tx1z',
+  ])('%s', async (tool) => {
+    for (const name of ['a', 'ab', 'abcdef012345.de', 'beef cafe 00 11']) {
+      const dump = workspace().must(tool, { input: clientHello({ name }) });
+      expect(await namesIn(Buffer.from(dump))).toEqual([name]);
+    }
+  });
+});
+
+describeWith([join(SHARED, 'captures')], 'public captures', () => {
+  const path = (name) => join(SHARED, 'captures', name);
+  const BEYOND_TSHARK = { 'ssl-v2.pcap': [59062], 'ssl.v3.pcap': [58868], 'https-to-http.pcap': [50382] };
+
+  test.each(Object.entries(JSON.parse(readFileSync(path('expected.json')))))('%s', async (name, expected) => {
+    const { hellos } = await readAll(createReadStream(path(name)));
+    const extra = BEYOND_TSHARK[name] ?? [];
+    const key = ({ clientPort, serverName, ja3, ja4 }) => [clientPort, serverName, ja3, ja4].join();
+    const found = hellos
+      .filter(({ clientPort }) => !extra.includes(clientPort))
+      .map(({ clientPort, hello }) => key({ clientPort, ...hello }));
+    expect(new Set(found)).toEqual(new Set(expected.map(key)));
+    expect(hellos.filter(({ clientPort, hello }) => hello && extra.includes(clientPort))).toHaveLength(extra.length);
+  });
+});
