@@ -1,9 +1,13 @@
 import type { Command } from 'commander';
+import { commonNameOf, encodeSubject } from '../core/der/distinguished-name.js';
 import { ExtensionOid } from '../core/der/extension-types.js';
 import { extensionValues } from '../core/der/extensions.js';
+import { isHostName } from '../core/der/host-names.js';
+import { parseIpAddress } from '../core/ip-address.js';
+import type { Profile } from '../core/x509/profiles.js';
 import { CertificateRequestBuilder } from '../core/x509/request-builder.js';
 import { usageError } from '../terminal/exit-status.js';
-import { warn } from '../terminal/print.js';
+import { note, warn } from '../terminal/print.js';
 import { defineCommand, option } from './options/define.js';
 import { keyInputOptions, loadCertificates } from './options/key-input.js';
 import { outputOptions } from './options/output-options.js';
@@ -22,18 +26,28 @@ interface ReqFlags extends SigningFlags {
   readonly cert?: string;
 }
 
-/** With OpenSSL, CA:TRUE and no names is how one asks for a CA. */
-function asksForCa(flags: ReqFlags): boolean {
+function namesCa(subject: string | undefined): boolean {
+  const name = subject === undefined ? undefined : commonNameOf(encodeSubject(subject).der);
+  return name !== undefined && (/^[^.]*(CA|[-_]ca)$/.test(name) || !(isHostName(name) || parseIpAddress(name)));
+}
+
+/** OpenSSL makes every such certificate a CA. tlskit does where there is no host to serve. */
+function defaultProfile(flags: ReqFlags): Profile {
   const extensions = givenExtensions(flags);
-  const hasNames = flags.san !== undefined || extensions.some(({ oid }) => oid === ExtensionOid.subjectAltName);
-  return !hasNames && extensionValues(extensions, ExtensionOid.basicConstraints)?.includes('ca:true') === true;
+  const has = (oid: string): boolean => extensions.some((extension) => extension.oid === oid);
+  if (flags.san !== undefined || has(ExtensionOid.subjectAltName)) return 'server';
+  const constraints = extensionValues(extensions, ExtensionOid.basicConstraints);
+  if (constraints) return constraints.includes('ca:true') ? 'ca' : 'server';
+  if (has(ExtensionOid.extendedKeyUsage) || !namesCa(flags.subj)) return 'server';
+  note('note: the subject names no host, so this makes a CA, as OpenSSL does; for a server, add -san NAME');
+  return 'ca';
 }
 
 async function req(flags: ReqFlags): Promise<void> {
   if (flags.x509) {
     if (flags.cert !== undefined) throw usageError('-cert makes a request, so it does not go with -x509');
     const { selfsign } = await import('./selfsign.js');
-    return selfsign([], { profile: asksForCa(flags) ? 'ca' : 'server', ...flags });
+    return selfsign([], { ...flags, profile: flags.profile ?? defaultProfile(flags) });
   }
   if (flags.p12 !== undefined || flags.profile)
     throw usageError('-p12 and -profile are for a certificate; use them with tlskit selfsign or tlskit sign');

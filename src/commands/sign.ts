@@ -35,7 +35,8 @@ async function sign(requestPath: string, flags: SignFlags): Promise<void> {
   const request = readInput(requestPath);
   await about(nameOfInput(requestPath), () => builder.setRequest(request));
   const authorities = await loadCertificates(CA, passphrases.input);
-  builder.setIssuer(authorities, await loadKey(CAkey, passphrases.input, flags.alias));
+  const keySource = flags.CAkey === undefined ? 'with no -CAkey, the key must be in the -CA file' : '-CAkey';
+  builder.setIssuer(authorities, await about(keySource, () => loadKey(CAkey, passphrases.input, flags.alias)));
   const holderKey =
     holderKeyPath === undefined ? undefined : await loadKey(holderKeyPath, passphrases.input, undefined);
 

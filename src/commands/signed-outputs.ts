@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { checkExportOptions, exportKey } from '../core/keys/export-key.js';
 import type { Key } from '../core/keys/key.js';
 import { describeKeySpec } from '../core/keys/key-spec.js';
@@ -107,8 +108,21 @@ export async function signWithOwnKey(
       throw usageError('-key reads a key, while -newkey and -pkeyopt make one; keep one of them');
     const key = await loadKey(flags.key, passphrases.input, flags.alias);
     obtainKey = async () => key;
+    if (keyout !== undefined && passphrases.output === undefined && !flags.nodes)
+      warn({
+        message: 'the copy of the key in -keyout is not encrypted; add -passout, or -nodes to say that you mean it',
+      });
   }
-  const outputs = new SignedOutputs(flags, passphrases.output, keyout);
+  let outputs = new SignedOutputs(flags, passphrases.output, keyout);
   const built = builder.setSigningKey(await obtainKey()).build();
-  await outputs.write(built, built.signingKey);
+  for (;;) {
+    try {
+      return await outputs.write(built, built.signingKey);
+    } catch (error) {
+      // A run beside this one may have taken the free name.
+      if (keyout === undefined || keyout === flags.keyout || !existsSync(keyout)) throw error;
+      keyout = freeKeyPath([flags.out]);
+      outputs = new SignedOutputs(flags, passphrases.output, keyout);
+    }
+  }
 }

@@ -70,3 +70,8 @@ export function required<T>(value: T | undefined, mend: string): T {
   if (value === undefined) throw new TlskitError('invalid-argument', mend);
   return value;
 }
+
+/** For callers in plain JavaScript, whom no type checker stops. */
+export function checkArgument(isRight: boolean, mend: string): void {
+  if (!isRight) throw new TlskitError('invalid-argument', mend);
+}

@@ -86,7 +86,9 @@ function checkPair(a: Destination, b: Destination): void {
     if (a.isBinary || b.isBinary)
       throw usageError(`${a.option} and ${b.option} both go to stdout, which works only for PEM; name a file`);
   } else if ((a.kind === 'file' && a.target === b.target) || isSameFile(a.existing, b.existing)) {
-    throw usageError(`${a.option} and ${b.option} name the same file (${b.path}); give each its own`);
+    throw usageError(
+      `${a.option} and ${b.option} name the same file (${b.path}); give each its own, or for one PEM file use - for both and redirect stdout`,
+    );
   }
 }
 

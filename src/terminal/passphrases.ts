@@ -5,11 +5,25 @@ import { decodeText, splitLines } from '../core/text.js';
 import { escapeText } from './escape.js';
 import { about, Exit, usageError } from './exit-status.js';
 import { nameOfInput, readInput, readSome, readText } from './input.js';
-import { writeError } from './print.js';
+import { warn, writeError } from './print.js';
 import { isTty, loadTty, STDERR, STDIN } from './screen.js';
 import { fileError } from './system-errors.js';
 
 const LONGEST_PASSPHRASE = 64 * 1024;
+
+/** Passphrases whose line ended in CRLF. OpenSSL, except on Windows, takes the CR for part of them. */
+const endedInCr = new Set<string>();
+
+function firstLine(text: string, option: string): string {
+  const [line = ''] = splitLines(text);
+  if (text[line.length] !== '\r') return line;
+  endedInCr.add(line);
+  if (option === '-passout')
+    warn({
+      message: "the passphrase's line ends in CRLF: tlskit drops the CR, but OpenSSL would not; save it with LF",
+    });
+  return line;
+}
 
 /** Byte by byte, so that what follows the line is still there for the next reader. */
 function readLine(descriptor: number, option: string): string {
@@ -25,7 +39,7 @@ function readLine(descriptor: number, option: string): string {
     throw fileError(error, 'read', `the passphrase for ${option}`);
   }
   if (size === 0 && line.length === 0) throw usageError(`${option}: the input ended before the passphrase`);
-  return decodeText(Buffer.from(line)).replace(/\r$/, '');
+  return firstLine(decodeText(Buffer.from(line)), option);
 }
 
 /** Reads a passphrase from where OpenSSL's syntax says it is. No message repeats the argument, which may be the secret. */
@@ -34,7 +48,7 @@ export function resolvePassphrase(source: string | undefined, option: string): s
   if (source === 'stdin') return readLine(STDIN, option);
   const [, kind, rest = ''] = /^(\w+):(.*)$/s.exec(source) ?? [];
   if (kind === 'pass') return rest;
-  if (kind === 'file') return splitLines(readText(rest, LONGEST_PASSPHRASE))[0];
+  if (kind === 'file') return firstLine(readText(rest, LONGEST_PASSPHRASE), option);
   if (kind === 'fd' && /^\d{1,9}$/.test(rest)) return readLine(Number(rest), option);
   if (kind !== 'env') throw usageError(`${option} takes pass:TEXT, env:NAME, file:PATH, fd:N or stdin`);
   if (process.env[rest] === undefined) throw usageError(`${option}: the environment variable ${rest} is not set`);
@@ -81,6 +95,7 @@ export async function openFile<Result>(
     try {
       return await open(bytes, passphrase);
     } catch (error) {
+      if (hasCode(error, 'wrong-passphrase') && endedInCr.has(passphrase ?? '')) return open(bytes, `${passphrase}\r`);
       const terminal = hasCode(error, 'passphrase-required') && isTty(STDERR) && openTerminal();
       if (!terminal) throw error;
       return open(bytes, await prompt(terminal, `Passphrase for ${escapeText(nameOfInput(path))}: `));

@@ -14,6 +14,9 @@ const CAUSES: Record<string, string> = {
   EEXIST: 'another program has just made a file of that name; try again',
 };
 
+/** PEM, a JWK, or base64 of PEM, DER or JSON. */
+const KEY_TEXT = /-----BEGIN|"kty"|LS0tLS1CRUdJTi|^\s*["']?(M|ey|ew)[\w+/=\s-]{59}/;
+
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
@@ -24,7 +27,9 @@ export function fileError(error: unknown, verb: 'read' | 'write', path: string):
   if (!syscall) return error;
   const missing = verb === 'read' ? 'there is no such file' : 'its folder does not exist; make it first';
   // A key pasted where its file name belongs must not end up in a CI log.
-  const shown = path.includes('-----BEGIN') ? 'the PEM text given as a file name (pipe it to "-" instead)' : path;
+  const shown = KEY_TEXT.test(path)
+    ? 'the key or certificate text given as a file name (pipe it to "-" instead)'
+    : path;
   return new TlskitError('io', `cannot ${verb} ${shown}: ${code === 'ENOENT' ? missing : (CAUSES[code] ?? message)}`);
 }
 

@@ -10,7 +10,7 @@ export interface KeyInputFlags {
 
 export function keyInputOptions(aliasDescription = 'which key of a PKCS#12 file or JWK set to read'): Option[] {
   return [
-    option('--passin <source>', 'passphrase of an input: pass:TEXT, env:NAME, file:PATH or stdin'),
+    option('--passin <source>', 'passphrase of an input: pass:TEXT, env:NAME, file:PATH, fd:N or stdin'),
     option('--alias <name>', aliasDescription),
   ];
 }

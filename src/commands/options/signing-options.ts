@@ -78,7 +78,10 @@ export function applyContent(builder: Builder, flags: SigningFlags): void {
   const [algorithm, other] = [flags.sigalg, ...HASHES.filter((hash) => flags[hash])].filter(
     (name) => name !== undefined,
   );
-  if (other) throw usageError(`-${other} and ${algorithm} both choose the signature algorithm; keep one`);
+  if (other)
+    throw usageError(
+      `-${other} and ${flags.sigalg === undefined ? `-${algorithm}` : '-sigalg'} both choose the signature algorithm; keep one`,
+    );
   if (algorithm !== undefined) builder.setSignatureAlgorithmName(algorithm);
   if (flags.subj !== undefined) builder.setDn(flags.subj);
   for (const name of flags.san ?? []) builder.addSubjectAltName(name);

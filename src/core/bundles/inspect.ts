@@ -5,6 +5,7 @@ import { HashingBudget } from '../keys/encrypted-key.js';
 import { fromSpki, type Key, keysMatch, toSpki } from '../keys/key.js';
 import { quote } from '../text.js';
 import { keyWarnings } from '../x509/acceptance.js';
+import { pathWarnings } from '../x509/chain.js';
 import { type Certificate, isSignedBy, parseCertificate, parseRequest } from '../x509/parse.js';
 import { LEGACY_PKCS12_MEND, readPkcs12 } from './pkcs12-read.js';
 import { openKey } from './read-keys.js';
@@ -131,15 +132,31 @@ function chainWarnings(found: readonly Found[]): Warning[] {
   const chain = found.flatMap(({ certificate }) => certificate ?? []);
   if (found.filter(isLeaf).length !== 1) return [];
   const broken = chain.slice(1).findIndex((issuer, index) => !isSignedBy(chain[index] as Certificate, issuer.spki));
-  if (broken < 0) return [];
+  const [first, ...above] = chain as [Certificate, ...Certificate[]];
+  const isDamaged = found.some(({ item }) => item.warnings.some(({ code }) => code === 'damaged-extension'));
+  if (broken < 0) return isDamaged ? [] : pathWarnings(first, above);
+  if (chain[broken]?.issuer.equals((above[broken] as Certificate).subject)) {
+    const cause = `it is damaged, or certificate ${broken + 2} has the issuer's name but another key`;
+    return [{ code: 'chain-order', message: `the signature of certificate ${broken + 1} does not verify: ${cause}` }];
+  }
   const problem = `certificate ${broken + 2} did not sign certificate ${broken + 1}`;
   return [
     { code: 'chain-order', message: `${problem}; servers and TLS 1.2 clients want the leaf first, then each issuer` },
   ];
 }
 
+/** The leaves or, among CAs alone, those that issued none of the others. */
+function keyHolders(found: readonly Found[]): readonly Found[] {
+  if (found.some(isLeaf)) return found.filter(isLeaf);
+  const issuers = new Set(
+    found.flatMap(({ certificate: own }) => (own && !own.issuer.equals(own.subject) ? own.issuer.toString('hex') : [])),
+  );
+  const lowest = found.filter(({ certificate }) => certificate && !issuers.has(certificate.subject.toString('hex')));
+  return lowest.length > 0 ? lowest : found;
+}
+
 function checkKey(found: readonly Found[], key: Key): InspectionCheck {
-  const candidates = found.some(isLeaf) ? found.filter(isLeaf) : found;
+  const candidates = keyHolders(found);
   const match = candidates.find(({ spki }) => spki && parametersOfSpki(spki) && keysMatch(key, fromSpki(spki)));
   const type = (match ?? candidates[0])?.item.type;
   return {

@@ -1,4 +1,4 @@
-import { createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
+import { createPrivateKey, createPublicKey } from 'node:crypto';
 import * as der from '../der/encode.js';
 import { encodePem } from '../der/pem.js';
 import { orFail, TlskitError } from '../errors.js';
@@ -7,7 +7,7 @@ import { type Content, type Input, readContents, wrongContent } from '../keys/co
 import { decryptByNode, decryptPkcs8, HashingBudget, requirePassphrase } from '../keys/encrypted-key.js';
 import { fromJwk } from '../keys/jwk.js';
 import { checkedKey, DAMAGED_KEY, encodePkcs8, fromPkcs8, fromSpki, type Key } from '../keys/key.js';
-import { getParameters } from '../keys/key-util.js';
+import { withPlainEncoding } from '../keys/plain-encoding.js';
 import { quote, someOf } from '../text.js';
 import { readPkcs12 } from './pkcs12-read.js';
 
@@ -49,13 +49,6 @@ export function openKey(content: Content, passphrase?: string, budget = new Hash
   return orFail('invalid-input', DAMAGED_KEY, () => checkedKey(decodeKey(content, passphrase, budget)));
 }
 
-/** Clients refuse a curve that is spelt out and a compressed point. A trip through JWK drops both. */
-function withPlainEncoding(key: Key): Key {
-  const parameters = getParameters(key);
-  if (!parameters || !('curve' in parameters) || !/^P-(256|384|521)$/.test(parameters.curve)) return key;
-  return fromJwk((key as KeyObject).export({ format: 'jwk' }));
-}
-
 interface Candidate {
   readonly alias: string | undefined;
   readonly open: () => Key;
@@ -92,6 +85,11 @@ export async function readPrivateKey(input: Input, { passphrase, alias }: ReadKe
     candidates.push({ alias: typeof kid === 'string' ? kid : undefined, open: () => openKey(content, passphrase) });
   }
   if (candidates.length === 0) {
+    if (contents[0]?.kind === 'PKCS#12 file')
+      throw new TlskitError(
+        'invalid-input',
+        'it is a PKCS#12 file with no private key, such as a trust store; give the file with the key',
+      );
     throw wrongContent(
       contents,
       'private key',

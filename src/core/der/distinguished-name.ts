@@ -47,6 +47,8 @@ function encodePart({ type, value }: NamePart): Buffer {
   const id = der.oid(attribute.oid, 'invalid-name');
   if (typeof value !== 'string') {
     if (!isStrictDer(value)) throw new TlskitError('invalid-name', `the hex value of ${type} is not one DER element`);
+    if (!attribute.names.includes(attribute.oid) && decode(value).text() === undefined)
+      throw new TlskitError('invalid-name', `the hex value of ${type} is not a string; write the text itself`);
     return der.sequence(id, value);
   }
   const isEmail = attribute.names.includes('emailAddress') && value !== '';

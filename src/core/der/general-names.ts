@@ -97,6 +97,9 @@ export function splitTypedName(text: string): { tag: number; value: string } | u
   return prefix && type ? { tag: type.tag, value: text.slice(prefix.length).trim() } : undefined;
 }
 
+/** Longer than any host name or address, so what follows cannot change the type. */
+const LONGEST_TELLING = 512;
+
 function inferTag(name: string): number {
   if (/^[a-z][a-z0-9+.-]*:\/\/|^(urn|mailto):/i.test(name)) return NameTag.uri;
   const [, label = ''] = /^([a-z]+):(?!\d+$)[^:]*$/i.exec(name) ?? [];
@@ -113,7 +116,10 @@ function inferTag(name: string): number {
 
 /** Encodes `type:value`, or a bare name whose type shows in its spelling. */
 export function encodeGeneralName(text: string): Buffer {
-  const { tag, value } = splitTypedName(text.trim()) ?? { tag: inferTag(text.trim()), value: text.trim() };
+  const { tag, value } = splitTypedName(text.trim()) ?? {
+    tag: inferTag(text.trim().slice(0, LONGEST_TELLING).normalize('NFKC')),
+    value: text.trim(),
+  };
   if (!value) throw new TlskitError('invalid-name', `the name ${quote(text)} is empty; is a variable unset?`);
   return (NAME_TYPES.find((type) => type.tag === tag) as NameType).encode(value);
 }

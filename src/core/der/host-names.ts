@@ -27,6 +27,11 @@ export function isHostName(name: string): boolean {
   return hostProblem(toAscii(name)) === undefined;
 }
 
+/** Those of a certificate's `DNS:` names that no client could match. */
+export function brokenHostNames(names: readonly string[]): string[] {
+  return names.filter((name) => name.startsWith('DNS:') && (NOT_ASCII.test(name) || !isHostName(name.slice(4))));
+}
+
 /** Checks a host name and gives it as certificates hold it: in punycode, with no final dot. */
 export function normalizeHostName(name: string): string {
   const host = toAscii(name);
@@ -37,6 +42,9 @@ export function normalizeHostName(name: string): string {
 
 export function normalizeEmail(address: string): string {
   const at = address.lastIndexOf('@');
+  if (address === 'copy' || address === 'move') {
+    throw new TlskitError('invalid-name', `tlskit has no email:${address}; write the address itself`);
+  }
   if (at < 1 || /[^!-~]/.test(address.slice(0, at))) {
     throw new TlskitError(
       'invalid-name',

@@ -70,13 +70,21 @@ function splitName(text: string, from: number, form: Form): NamePart[][] {
 
 /** Splits a subject into its RDNs in the order of their encoding. The slash form has that order; RFC 4514 reverses it. */
 export function parseNameSyntax(subject: string): NamePart[][] {
-  const text = subject.trimStart();
+  // A script saved with CRLF leaves a CR behind.
+  const text = subject.trimStart().replace(/\r\n?$/, '');
   if (/^[A-Za-z]:[/\\][^=]*[/\\][\w.]+=/.test(text)) {
     const mend = "write it as 'CN=name,O=org', or set MSYS_NO_PATHCONV=1";
     throw new TlskitError('invalid-name', `Git Bash turned the subject into a path (${quote(text)}); ${mend}`);
   }
-  // A doubled first slash is how people keep Git Bash from doing that.
-  if (text.startsWith('/')) return splitName(text, text.startsWith('//') ? 2 : 1, SLASHES);
+  const isSlashForm = text.startsWith('/');
+  const mixed = (isSlashForm ? /(?<!\\)[,;](?= ?(?:CN|O|OU|C|ST|L)=)/ : /(?<!\\);(?= ?(?:CN|O|OU|C|ST|L)=)/).exec(text);
+  if (mixed && !text.includes('"')) {
+    const hint = `write "${isSlashForm ? '/' : ','}" between parts, or \\${mixed[0]} within a value`;
+    throw refusal(text, mixed.index, mixed.index, `"${mixed[0]}" does not separate the parts of this subject`, hint);
+  }
+  // A doubled first slash, with backslashes after it, is how people keep Git Bash from doing that.
+  if (text.startsWith('//')) return splitName(text.replace(/\\(?=[A-Za-z]+=)/g, '/'), 2, SLASHES);
+  if (isSlashForm) return splitName(text, 1, SLASHES);
   const stray = /^[^,]*?(?<!\\)\/(?:CN|O|OU|C|ST|L|emailAddress)=/.exec(text);
   if (stray)
     throw refusal(

@@ -29,7 +29,7 @@ const ENCRYPTION_HEADERS =
   /^Proc-Type:4,ENCRYPTEDDEK-Info:((?:DES|RC2|BF|IDEA)[\w-]*,[0-9a-f]{16}|[\w-]+,[0-9a-f]{32})/i;
 
 function readBlock(label: string, body: string): PemBlock {
-  const squeezed = body.replace(/\\+[nrt]|[\s\\\ufeff]/g, '');
+  const squeezed = body.replace(/\\[nrt]|[\s\\\ufeff]/g, '');
   const headers = ENCRYPTION_HEADERS.exec(squeezed);
   const der = parseBase64(squeezed.slice(headers?.[0].length ?? 0));
   if (!der)

@@ -3,7 +3,7 @@ import { asBuffer, parseBase64 } from '../bytes.js';
 import { decode, type Element } from '../der/decode.js';
 import { findPemBlocks, type PemBlock } from '../der/pem.js';
 import { Tag } from '../der/tags.js';
-import { orFail, TlskitError } from '../errors.js';
+import { checkArgument, orFail, TlskitError } from '../errors.js';
 import { describeSize, LIMITS } from '../limits.js';
 import { decodeText } from '../text.js';
 import { isPrivateJwk } from './jwk.js';
@@ -26,11 +26,11 @@ const SIGNED_DATA = '1.2.840.113549.1.7.2';
 const FOREIGN_FILES: readonly (readonly [RegExp, string])[] = [
   [
     /BEGIN OPENSSH PRIVATE KEY/,
-    'an OpenSSH private key; convert a copy with ssh-keygen -p -m PKCS8 -f COPY, or make a new key with tlskit genkey',
+    'an OpenSSH private key; convert a copy with ssh-keygen -p -m PKCS8 -f COPY (RSA and ECDSA only), or make a new key with tlskit genkey',
   ],
   [
     /^\s*(ssh-(rsa|dss|ed25519)|ecdsa-sha2-\S+) AAAA|BEGIN SSH2 PUBLIC/,
-    'an OpenSSH public key; give a private key in PEM, or make one with tlskit genkey',
+    'an OpenSSH public key, which TLS does not use; ssh-keygen -l shows it, and tlskit genkey makes a key for TLS',
   ],
   [/^PuTTY-User-Key-File/, 'a PuTTY key; convert it with puttygen FILE -O private-openssh'],
   [/BEGIN PGP /, 'PGP data, which TLS cannot use; make a key with tlskit genkey'],
@@ -128,6 +128,10 @@ function unwrap(bytes: Buffer, wrappings: number): Content[] {
 
 /** Everything in a file, however it was saved. Never empty. */
 export function readContents(input: Input): Content[] {
+  checkArgument(
+    typeof input === 'string' || input instanceof Uint8Array,
+    "give a file's content as a string or a Uint8Array",
+  );
   if (input.length > LIMITS.fileBytes) {
     throw new TlskitError(
       'limit-exceeded',

@@ -21,11 +21,16 @@ const TRADITIONAL = { pkcs1: 'RSA', sec1: 'EC' } as const;
 /** Refuses a format that cannot hold such a key, before any time goes into making one. */
 export function checkExportOptions(
   algorithm: KeyAlgorithm | undefined,
-  { format = 'pkcs8', encoding, passphrase }: ExportKeyOptions,
+  { format = 'pkcs8', encoding, passphrase, ...others }: ExportKeyOptions,
 ): void {
   const refuse = (problem: string): never => {
     throw new TlskitError('invalid-argument', problem);
   };
+  // A misspelt `passphrase` would leave the key unencrypted.
+  for (const name of Object.keys(others)) refuse(`unknown option ${name}; use format, encoding or passphrase`);
+  if (!['pkcs8', 'pkcs1', 'sec1', 'jwk'].includes(format))
+    refuse(`unknown format ${format}; use pkcs8, pkcs1, sec1 or jwk`);
+  if (encoding && encoding !== 'PEM' && encoding !== 'DER') refuse(`unknown encoding ${encoding}; use PEM or DER`);
   if (passphrase === '') refuse('the passphrase is empty; give one, or leave it out for an unencrypted key');
   if (format === 'pkcs8') return;
   if (passphrase !== undefined) refuse(`${format} has no strong encryption; use the format pkcs8 with a passphrase`);

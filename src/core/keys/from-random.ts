@@ -99,6 +99,7 @@ function groupKey({ algorithm, p, q, g }: GroupParameters, random: RandomSource)
   // The extra 64 bits make the bias of the reduction negligible (FIPS 186-4, B.1.1).
   const order = q ?? p >> 1n;
   const x = (drawBits(random, bitLength(order) + 64) % (order - 1n)) + 1n;
+  if (x === 1n) throw stuckSource();
   const oid = algorithm === 'DH' && q ? X942_DH_OID : findAlgorithm(algorithm).oid;
   const numbers = (algorithm === 'DSA' ? [p, q, g] : [p, g, q]).filter((number) => number !== undefined);
   return encodePkcs8(der.sequence(der.oid(oid), der.sequenceOf(numbers.map(der.integer))), der.integer(x));

@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { TlskitError } from '../errors.js';
+import { checkArgument, TlskitError } from '../errors.js';
 import { suggestOrList } from '../suggest.js';
 import { quote } from '../text.js';
 import { findAlgorithm } from './algorithms.js';
@@ -36,6 +36,7 @@ export class KeyPairGenerator<Kind extends Key = Key> {
   static getInstance(algorithm: Exclude<KeyAlgorithm, MlDsaAlgorithm>, provider?: string): KeyPairGenerator<KeyObject>;
   static getInstance(algorithm: string, provider?: string | KeyProvider): KeyPairGenerator;
   static getInstance(algorithm: string, provider?: string | KeyProvider): KeyPairGenerator {
+    checkArgument(typeof algorithm === 'string', 'name the algorithm, such as RSA or EC');
     const { name } = findAlgorithm(algorithm);
     const candidates =
       provider === undefined ? PROVIDERS : [typeof provider === 'string' ? providerNamed(provider) : provider];
@@ -54,6 +55,10 @@ export class KeyPairGenerator<Kind extends Key = Key> {
   /** Sets a size in bits, or parameters. With `random`, the same bytes give the same key. */
   initialize(sizeOrOptions: number | KeyOptions = {}, random?: RandomSource): this {
     const options = typeof sizeOrOptions === 'number' ? { size: sizeOrOptions } : sizeOrOptions;
+    checkArgument(
+      typeof options === 'object' && options !== null && (random === undefined || typeof random === 'function'),
+      "give a size or options first, as in initialize({ curve: 'P-384' }), and any source of randomness second",
+    );
     this.chosenSpec = resolveKeySpec(findAlgorithm(this.algorithm), options);
     this.random = random;
     return this;

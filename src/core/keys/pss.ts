@@ -5,7 +5,7 @@ import type { PssSettings } from './parameters.js';
 
 const MGF1 = '1.2.840.113549.1.1.8';
 
-export const HASH_OIDS: Readonly<Record<string, string>> = {
+const HASH_OIDS: Readonly<Record<string, string>> = {
   sha1: '1.3.14.3.2.26',
   sha224: '2.16.840.1.101.3.4.2.4',
   sha256: '2.16.840.1.101.3.4.2.1',

@@ -105,7 +105,7 @@ export function chooseSignatureAlgorithm(key: Key, name?: string): SignatureAlgo
   if (!usual) {
     throw new TlskitError(
       'unsupported-algorithm',
-      `${keyAlgorithm ?? 'such'} keys cannot sign; use an EC, RSA or Ed25519 key`,
+      `${keyAlgorithm ? `${keyAlgorithm} keys cannot sign` : 'tlskit cannot sign with this type of key'}; use an EC, RSA or Ed25519 key`,
     );
   }
   const chosen = name === undefined ? usual : fitting.find((algorithm) => answersTo(algorithm, name));

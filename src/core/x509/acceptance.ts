@@ -1,11 +1,13 @@
 import { commonNameOf, EMPTY_NAME } from '../der/distinguished-name.js';
 import { ExtensionOid } from '../der/extension-types.js';
 import { type Extension, extensionValues } from '../der/extensions.js';
-import { isHostName } from '../der/host-names.js';
+import { brokenHostNames, isHostName } from '../der/host-names.js';
 import { hasCode, type Warning } from '../errors.js';
 import { describeKeySpec, isWeak } from '../keys/key-spec.js';
 import type { KeyParameters } from '../keys/parameters.js';
+import { hasPlainEncoding } from '../keys/plain-encoding.js';
 import { isWeakSignature, type SignatureAlgorithm } from '../keys/signatures.js';
+import { someOf } from '../text.js';
 import type { Profile } from './profiles.js';
 import { DAY_MS, type Validity } from './validity.js';
 
@@ -15,6 +17,8 @@ export interface Candidate {
   readonly issuer?: Buffer;
   readonly validity?: Validity;
   readonly key: KeyParameters | null;
+  /** Given where tlskit did not encode it. */
+  readonly spki?: Buffer;
   readonly extensions: readonly Extension[];
   readonly signatureAlgorithm: SignatureAlgorithm;
 }
@@ -42,6 +46,7 @@ export function keyWarnings(key: KeyParameters | null, role?: Profile): Warning[
 
 class Facts {
   readonly isCa: boolean;
+  readonly names: readonly string[];
   readonly hasHostName: boolean;
   readonly keyUsage: string[] | undefined;
   readonly role: Profile | undefined;
@@ -53,8 +58,8 @@ class Facts {
   ) {
     const { extensions, validity } = candidate;
     this.isCa = extensionValues(extensions, ExtensionOid.basicConstraints)?.includes('ca:true') ?? false;
-    this.hasHostName =
-      extensionValues(extensions, ExtensionOid.subjectAltName)?.some((name) => /^(DNS|IP):/.test(name)) ?? false;
+    this.names = extensionValues(extensions, ExtensionOid.subjectAltName) ?? [];
+    this.hasHostName = this.names.some((name) => /^(DNS|IP):/.test(name));
     this.keyUsage = extensionValues(extensions, ExtensionOid.keyUsage);
     this.role = profile ?? this.apparentRole();
     this.days = validity ? (validity.notAfter.getTime() - validity.notBefore.getTime()) / DAY_MS : 0;
@@ -87,6 +92,23 @@ const CHECKS: Record<string, (facts: Facts) => string | false | undefined> = {
     role === 'server' &&
     isCa &&
     'CA:TRUE on a server certificate, which Firefox and rustls refuse; use ca:false, or the ca profile for a CA',
+  'invalid-name': ({ names }) => {
+    const broken = brokenHostNames(names);
+    return broken.length > 0 && `no client can match ${someOf(broken)}, which is not a valid host name`;
+  },
+  'address-as-name': ({ names }) => {
+    const address = names.find((name) => /^DNS:.*\.\d+$/.test(name) && !names.includes(`IP:${name.slice(4)}`));
+    return address && `browsers, OpenSSL and Java match an address only as IP:, not as ${address}`;
+  },
+  'no-cert-sign': ({ role, keyUsage }) =>
+    role === 'ca' &&
+    keyUsage?.includes('keyCertSign') === false &&
+    'the key usage lacks keyCertSign, so every client refuses what this CA signs; add it',
+  'key-encoding': ({ candidate: { key, spki } }) =>
+    key?.algorithm === 'EC' &&
+    spki &&
+    !hasPlainEncoding(spki) &&
+    'the EC key has explicit parameters or a compressed point, which Java and browsers refuse; tlskit req and sign mend both',
   'no-digital-signature': ({ role, keyUsage }) =>
     (role === 'server' || role === 'client') &&
     keyUsage?.includes('digitalSignature') === false &&

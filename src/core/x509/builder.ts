@@ -4,7 +4,7 @@ import * as der from '../der/encode.js';
 import { ExtensionOid } from '../der/extension-types.js';
 import { checkExtension, createExtension, type Extension, nameOfExtension, oidOfExtension } from '../der/extensions.js';
 import { encodeGeneralName, encodeGeneralNames } from '../der/general-names.js';
-import { TlskitError, type Warning } from '../errors.js';
+import { checkArgument, TlskitError, type Warning } from '../errors.js';
 import { KeyPairGenerator } from '../keys/generator.js';
 import { type Key, keyIdentifier, publicKeyOf } from '../keys/key.js';
 import { DEFAULT_EC_SIZE, DEFAULT_SIZE, refuseWeak } from '../keys/key-spec.js';
@@ -62,6 +62,10 @@ export abstract class Builder {
 
   /** Without one, `build` makes a key. */
   setSigningKey(key: Key): this {
+    checkArgument(
+      typeof key?.type === 'string',
+      'the signing key must be a key object; read a file with readPrivateKey',
+    );
     if (key.type !== 'private')
       throw new TlskitError('invalid-argument', `the signing key must be private, but this one is ${key.type}`);
     this.signingKey = key;
@@ -119,7 +123,7 @@ export abstract class Builder {
     return replaced;
   }
 
-  /** Takes back an added extension, by OID or name. Gives it, or null if there was none. */
+  /** Takes back an added extension, by OID or name. Gives it, or null if there was none. A profile's own stay. */
   removeExtension(oidOrName: string): Extension | null {
     const oid = oidOfExtension(oidOrName);
     const removed = this.extensions.get(oid) ?? null;

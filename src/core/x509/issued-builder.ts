@@ -1,16 +1,17 @@
 import { decode } from '../der/decode.js';
 import { EMPTY_NAME } from '../der/distinguished-name.js';
 import { ExtensionOid } from '../der/extension-types.js';
-import { extensionValues, findExtension, nameOfExtension } from '../der/extensions.js';
-import { formatGeneralName } from '../der/general-names.js';
-import { violatesConstraints } from '../der/name-constraints.js';
+import { extensionValues, nameOfExtension } from '../der/extensions.js';
+import { brokenHostNames } from '../der/host-names.js';
 import { encodePem } from '../der/pem.js';
 import { required, TlskitError, type Warning } from '../errors.js';
 import type { Input } from '../keys/contents.js';
-import { fromSpki, type Key, keysMatch } from '../keys/key.js';
+import { fromSpki, type Key, keysMatch, toSpki } from '../keys/key.js';
+import { withPlainEncoding } from '../keys/plain-encoding.js';
 import { someOf } from '../text.js';
 import { inheritedNames } from './builder.js';
 import { type BuiltCertificate, CertificateBuilder } from './certificate-builder.js';
+import { brokenPathLength, chainFrom, isCa, lifetimeWarnings, pathWarnings } from './chain.js';
 import {
   type Certificate,
   type CertificateRequest,
@@ -20,26 +21,19 @@ import {
   requestIn,
 } from './parse.js';
 import type { Profile } from './profiles.js';
-import { DAY_MS } from './validity.js';
 
 const NEW_CA = 'make a CA with tlskit selfsign -profile ca';
 
-function checkAuthority({ extensions, validity }: Certificate, issuesCa: boolean): void {
-  const constraints = extensionValues(extensions, ExtensionOid.basicConstraints);
-  const problem = !constraints?.includes('ca:true')
+function checkAuthority(authority: Certificate, pathLength: string | undefined): void {
+  const { extensions, validity } = authority;
+  const problem = !isCa(authority)
     ? 'is not a CA: it lacks CA:TRUE'
     : extensionValues(extensions, ExtensionOid.keyUsage)?.includes('keyCertSign') === false
       ? 'may not sign certificates: its key usage lacks keyCertSign'
-      : issuesCa && constraints.includes('pathlen:0')
-        ? 'may not have a CA under it: it has pathlen:0'
+      : pathLength
+        ? `may not issue this: it, or a CA above it, has ${pathLength}`
         : validity.notAfter.getTime() < Date.now() && `expired on ${validity.notAfter.toISOString().slice(0, 10)}`;
   if (problem) throw new TlskitError('not-a-ca', `the CA certificate ${problem}; ${NEW_CA}`);
-}
-
-function chainFrom(certificate: Certificate, pool: readonly Certificate[]): Certificate[] {
-  const others = pool.filter(({ subject }) => !subject.equals(certificate.subject));
-  const issuer = others.find(({ subject }) => subject.equals(certificate.issuer));
-  return [certificate, ...(issuer ? chainFrom(issuer, others) : [])];
 }
 
 /** What the request asked for and did not get. */
@@ -63,22 +57,16 @@ function refusedWishes(request: CertificateRequest, issued: Certificate): Warnin
   return [{ code: 'request-extension-ignored', message }];
 }
 
-function chainWarnings(issued: Certificate, authority: Certificate): Warning[] {
-  const constraints = findExtension(authority.extensions, ExtensionOid.nameConstraints);
-  const names = findExtension(issued.extensions, ExtensionOid.subjectAltName)?.children ?? [];
-  const outside = names.filter((name) => constraints && violatesConstraints(name, constraints)).map(formatGeneralName);
-  const caEnd = authority.validity.notAfter;
-  return Object.entries({
-    'name-constraints':
-      outside.length > 0 &&
-      `the CA's name constraints rule out ${someOf(outside)}: every client refuses this certificate`,
-    'outlives-ca':
-      issued.validity.notAfter.getTime() > caEnd.getTime() + DAY_MS &&
-      `the CA expires first, on ${caEnd.toISOString().slice(0, 10)}: every client refuses this certificate from then on`,
-    'same-subject':
-      issued.subject.equals(authority.subject) &&
-      "the subject is the CA's own, so OpenSSL and browsers may take this for self-signed; give another",
-  }).flatMap(([code, message]) => (message ? { code, message } : []));
+function checkHostNames({ extensions }: Certificate): void {
+  const broken = brokenHostNames(extensionValues(extensions, ExtensionOid.subjectAltName) ?? []);
+  if (broken.length === 0) return;
+  const mend = 'ask for a new request, or replace its names with -ext san=NAMES';
+  throw new TlskitError('invalid-name', `the request has an invalid host name (${someOf(broken)}); ${mend}`);
+}
+
+function subjectWarnings(issued: Certificate, authority: Certificate): Warning[] {
+  const message = "the subject is the CA's own, so OpenSSL and browsers may take this for self-signed; give another";
+  return issued.subject.equals(authority.subject) ? [{ code: 'same-subject', message }] : [];
 }
 
 /**
@@ -124,28 +112,34 @@ export class IssuedCertificateBuilder extends CertificateBuilder {
       );
     this.checkedParameters(signingKey);
 
+    const key = withPlainEncoding(fromSpki(request.spki));
     const holder = {
       subject: this.subject?.der ?? request.subject,
-      spki: request.spki,
+      spki: key.asymmetricKeyType === 'ec' ? toSpki(key) : request.spki,
       extensions: inheritedNames(request.extensions),
     };
-    const built = this.issue(holder, this.checkedParameters(fromSpki(request.spki)), signingKey, authority);
+    const built = this.issue(holder, this.checkedParameters(key), signingKey, authority);
     const issued = parseCertificate(decode(built.der));
-    checkAuthority(
-      authority,
-      extensionValues(issued.extensions, ExtensionOid.basicConstraints)?.includes('ca:true') ?? false,
-    );
+    const above = chainFrom(authority, authorities);
+    checkAuthority(authority, brokenPathLength(issued, above));
+    checkHostNames(issued);
     if (holder.subject.equals(EMPTY_NAME) && built.subjectAltNames.length === 0) {
       throw new TlskitError(
         'invalid-name',
         'the request has neither a subject nor a subject alternative name; give one',
       );
     }
-    const chain = chainFrom(authority, authorities).map(({ der }) => encodePem({ label: 'CERTIFICATE', der }));
+    const chain = above.map(({ der }) => encodePem({ label: 'CERTIFICATE', der }));
     return {
       ...built,
       chain,
-      warnings: [...refusedWishes(request, issued), ...built.warnings, ...chainWarnings(issued, authority)],
+      warnings: [
+        ...refusedWishes(request, issued),
+        ...built.warnings,
+        ...pathWarnings(issued, above),
+        ...lifetimeWarnings(issued, above),
+        ...subjectWarnings(issued, authority),
+      ],
     };
   }
 }

@@ -7,7 +7,7 @@ export interface Validity {
 }
 
 export const DAY_MS = 86_400_000;
-export const DEFAULT_DAYS = 365;
+const DEFAULT_DAYS = 365;
 /** A certificate starts a little in the past, so that a client whose clock is behind accepts it at once. */
 const BACKDATING_MS = 5 * 60_000;
 

@@ -1,0 +1,21 @@
+import type { KeyObject } from 'node:crypto';
+import { decode } from '../der/decode.js';
+import { Tag } from '../der/tags.js';
+import { fromJwk } from './jwk.js';
+import type { Key } from './key.js';
+import { getParameters } from './key-util.js';
+
+const UNCOMPRESSED_POINT = 4;
+
+/** Clients refuse a curve that is spelt out and a compressed point. A trip through JWK drops both. */
+export function withPlainEncoding(key: Key): Key {
+  const parameters = getParameters(key);
+  if (!parameters || !('curve' in parameters) || !/^P-(256|384|521)$/.test(parameters.curve)) return key;
+  return fromJwk((key as KeyObject).export({ format: 'jwk' }));
+}
+
+/** Whether an EC public key names its curve and gives its point in full. */
+export function hasPlainEncoding(spki: Buffer): boolean {
+  const info = decode(spki);
+  return info.at(0, 1).universalTag === Tag.oid && info.at(1).bits()[0] === UNCOMPRESSED_POINT;
+}
