@@ -26,8 +26,11 @@ const FOREIGN_COMMANDS: Record<string, string> = {
   sign: 'ca -gencert',
 };
 
-function unknownCommand(name: string): Error {
-  const own = Object.keys(FOREIGN_COMMANDS).find((command) => FOREIGN_COMMANDS[command]?.split(' ').includes(name));
+function unknownCommand(name: string, args: readonly string[]): Error {
+  const own =
+    name === 'x509' && args.includes('-req')
+      ? 'sign'
+      : Object.keys(FOREIGN_COMMANDS).find((command) => FOREIGN_COMMANDS[command]?.split(' ').includes(name));
   const mend = own
     ? `try tlskit ${own}`
     : (didYouMean(name, name.startsWith('-') ? ['--help', '--version'] : COMMANDS.keys()) ?? 'see tlskit --help');
@@ -38,7 +41,13 @@ function configure(command: Command): Command {
   return command.exitOverride().configureOutput({
     writeOut: write,
     writeErr: writeError,
-    outputError: (message) => printError(message.replace(/^error: /, '').trim()),
+    outputError: (message) =>
+      printError(
+        message
+          .replace(/^error: /, '')
+          .trim()
+          .replace(/^(too many arguments.*)\.$/, '$1; put quotes around a value with spaces'),
+      ),
     getOutHelpWidth: screenWidth,
     getErrHelpWidth: screenWidth,
   });
@@ -63,7 +72,7 @@ async function run([name, ...rest]: readonly string[]): Promise<void> {
   } else if (/^(-V|-{0,2}version)$/.test(name)) {
     write(`${TLSKIT_VERSION}\n`);
   } else {
-    throw unknownCommand(name);
+    throw unknownCommand(name, rest);
   }
 }
 

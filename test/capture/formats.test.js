@@ -158,11 +158,40 @@ describeWith(['xxd', 'hexdump', 'od'], 'dumps from real tools', () => {
     'hexdump',
     'od -An -v -tx1',
     'od -Ax -tx1z',
+    'od -tx1',
+    'od -x',
+    'xxd -d',
   ])('%s', async (tool) => {
     for (const name of ['a', 'ab', 'abcdef012345.de', 'beef cafe 00 11']) {
       const dump = workspace().must(tool, { input: clientHello({ name }) });
       expect(await namesIn(Buffer.from(dump))).toEqual([name]);
     }
+  });
+});
+
+describeWith(['tshark', 'python3'], 'dumps from tshark and Python', () => {
+  const { must, write } = workspace();
+  const link = connection();
+  write(
+    'split.pcap',
+    pcap([link.sent(0, HELLO.subarray(0, 70)), link.sent(70, HELLO.subarray(70)), link.answered(0, serverHello())]),
+  );
+
+  test.each(['-x', '-q -z follow,tcp,raw,0', '-q -z follow,tcp,hex,0'])('tshark %s', async (flags) => {
+    expect(await namesIn(Buffer.from(must(`tshark -r split.pcap ${flags}`)))).toEqual([NAME]);
+  });
+
+  test.each([
+    ['print(hello)', [NAME]],
+    [
+      "print(base64.b64encode(hello + b'\\0' * ((1 - len(hello)) % 3)).decode() + '\\n' + base64.b64encode(hello).decode())",
+      [NAME, NAME],
+    ],
+  ])('%s', async (code, names) => {
+    const dump = must(['python3', '-c', `import base64, sys; hello = sys.stdin.buffer.read(); ${code}`], {
+      input: HELLO,
+    });
+    expect(await namesIn(Buffer.from(dump))).toEqual(names);
   });
 });
 

@@ -256,3 +256,11 @@ describe('DTLS', () => {
     ['a missing fragment', [fragment(0, 120)], ['incomplete']],
   ])('%s', async (_, frames, expected) => expect(await namesIn(pcap(frames))).toEqual(expected));
 });
+
+test.each([1, 2, 5, 9, 10])('a hello whose first %i bytes share a segment with a CONNECT request', async (size) => {
+  const stream = bytes('CONNECT a.test:443 HTTP/1.1\r\n\r\n', clientHello({ name: 'a.test' }));
+  const cut = stream.indexOf(22) + size;
+  const { sent } = connection();
+  const frames = [sent(0, stream.subarray(0, cut)), sent(cut, stream.subarray(cut))];
+  for (const order of [frames, frames.toReversed()]) expect(await namesIn(pcap(order))).toEqual(['a.test']);
+});

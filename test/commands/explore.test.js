@@ -29,7 +29,7 @@ test('one hello prints in full, and many a row each', () => {
   const rows = mustTlskit('explore traffic.pcap').trimEnd().split('\n');
   expect([rows.length, rows[1]]).toEqual([
     4,
-    expect.stringMatching(/^22:13:20 10\.0\.0\.1:1 +TLSv1\.3 +example\.test +t13d/),
+    expect.stringMatching(/^22:13:20 10\.0\.0\.1:1 +TLSv1\.3 +t13d\w+ example\.test$/),
   ]);
 });
 

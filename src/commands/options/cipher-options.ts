@@ -2,7 +2,10 @@ import { existsSync } from 'node:fs';
 import type { Option } from 'commander';
 import { splitSuiteList } from '../../core/ciphers/clean.js';
 import type { CipherPolicy } from '../../core/ciphers/policy.js';
+import { findCipherSuite, isSignal } from '../../core/ciphers/suites.js';
 import type { TargetName } from '../../core/ciphers/targets/target.js';
+import { quote } from '../../core/text.js';
+import { usageError } from '../../terminal/exit-status.js';
 import { readText } from '../../terminal/input.js';
 import { choice, option } from './define.js';
 
@@ -25,5 +28,11 @@ export function cipherOptions(policyDescription: string): Option[] {
 
 export function readPolicy(policy: string): CipherPolicy {
   const isName = policy === 'modern' || policy === 'intermediate' || (/^\w+$/.test(policy) && !existsSync(policy));
-  return isName ? (policy as CipherPolicy) : splitSuiteList(readText(policy));
+  if (isName) return policy as CipherPolicy;
+  const names = splitSuiteList(readText(policy));
+  const unknown = names.find((name) => !findCipherSuite(name) && !isSignal(name));
+  if (unknown === undefined) return names;
+  throw usageError(
+    `the policy file ${policy} holds ${quote(unknown)}, which is no cipher suite; list one suite on each line`,
+  );
 }

@@ -7,7 +7,7 @@ import { adviceForForeignFlag, OPTION_ALIASES } from './foreign-flags.js';
 /** `-RC4`, `-kRSA:HIGH`: options are in lower case, and hold no separator. */
 const CIPHER_STRING = /^-([A-Z0-9]|[kae][A-Z]|[^=]*[:,+! ])/;
 
-export function optionsOf(command: Command): Option[] {
+function optionsOf(command: Command): Option[] {
   return command
     .createHelp()
     .visibleOptions(command)

@@ -4,7 +4,7 @@ import type { CipherReport, CipherStep } from '../../core/ciphers/evaluate.js';
 import type { PolicyResult } from '../../core/ciphers/policy.js';
 import { rateCipherSuite, type SuiteRating } from '../../core/ciphers/rating.js';
 import { securityLevelObjection } from '../../core/ciphers/security-level.js';
-import type { CipherSuite } from '../../core/ciphers/suite.js';
+import { type CipherSuite, isTls13 } from '../../core/ciphers/suite.js';
 import type { SuiteStory } from '../../core/ciphers/why.js';
 import type { Warning } from '../../core/errors.js';
 import { plural } from '../../core/text.js';
@@ -95,7 +95,7 @@ function storyLines({ suite, position, events, reason }: SuiteStory, report: Cip
   return details([
     ['Suite', [...names].join(', ')],
     ['Rating', reasons.length > 0 ? `${rating}: ${reasons.join(', ')}` : rating],
-    ['Rules', events.map(({ rule, effect }) => `${rule} ${effect}`)],
+    ['Rules', events.map(({ rule, effect }) => (rule.includes(' ') ? `${rule}: ${effect}` : `${rule} ${effect}`))],
     ['Result', `${position ? `enabled, number ${position} of ${report.suites.length}` : 'not enabled'}: ${reason}`],
     ['But', objection ? `no handshake will use it: ${objection}` : null],
   ]);
@@ -112,16 +112,17 @@ function policyLines(
       style.green(line),
     );
   const rows = offenders.map(({ suite, reasons }) => [nameOf(suite), reasons.join(', ')]);
+  const problem =
+    suites.length > 0 ? `${offenders.length} of ${plural(suites.length, 'suite')} not allowed` : 'no suite is enabled';
+  const tls13Passes = suites.some(isTls13) && !offenders.some(({ suite }) => isTls13(suite));
   // What is meant to be copied is never wrapped.
   return [
     ...(rows.length > 0 ? [...table([{ title: 'Not allowed' }, { title: 'Reason' }], rows), ''] : []),
-    ...paragraph(`Fails the policy ${name}: ${offenders.length} of ${plural(suites.length, 'suite')} not allowed.`).map(
-      (line) => style.red(line),
-    ),
+    ...paragraph(`Fails the policy ${name}: ${problem}.`).map((line) => style.red(line)),
     ...(suggestion.string
       ? ['This string would pass:', `  ${suggestion.string}`]
       : paragraph('It allows no suite before TLS 1.3, so no cipher string passes; make TLS 1.3 the minimum version.')),
-    ...(suggestion.ciphersuites
+    ...(suggestion.ciphersuites && !tls13Passes
       ? ['This TLS 1.3 list (--ciphersuites) would pass:', `  ${suggestion.ciphersuites}`]
       : []),
   ];

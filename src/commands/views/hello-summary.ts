@@ -34,7 +34,7 @@ function summaryLines(groups: readonly ClientGroup[]): string[] {
   return [...table(columns, rows), '', countOf(groups)];
 }
 
-function predictionLines(groups: readonly ClientGroup[], server: string): string[] {
+function predictionLines(groups: readonly ClientGroup[], server: string, unjudged: number): string[] {
   const blocks = groups.flatMap(({ ja4, count, clientAddresses, serverNames, prediction }) => {
     const from = clientAddresses.length > 0 ? ` from ${examples(clientAddresses)}` : '';
     const to = serverNames.length > 0 ? ` to ${examples(serverNames)}` : '';
@@ -48,13 +48,15 @@ function predictionLines(groups: readonly ClientGroup[], server: string): string
   const verdict =
     failing.length > 0
       ? `${countOf(failing)} of ${countOf(groups)} would fail.`
-      : `All of ${countOf(groups)} would connect.`;
-  return [...blocks, '', ...paragraph(`Assumed: a server with ${server}.`), verdict];
+      : `${countOf(groups)} would connect, and none would fail.`;
+  const gap = unjudged > 0 ? [`${plural(unjudged, 'hello')} could not be judged: incomplete or malformed.`] : [];
+  return [...blocks, '', ...paragraph(`Assumed: a server with ${server}.`), verdict, ...gap];
 }
 
 /** A line for each client, once all the hellos are in. */
 export class SummaryView implements HelloView {
   private readonly summary = new HelloSummary();
+  private unjudged = 0;
 
   constructor(
     private readonly asJson: boolean,
@@ -62,6 +64,7 @@ export class SummaryView implements HelloView {
   ) {}
 
   add(observed: Observation, _file: string | null, prediction: Prediction | undefined): void {
+    if (!observed.hello) this.unjudged++;
     this.summary.add(observed, prediction);
   }
 
@@ -72,6 +75,7 @@ export class SummaryView implements HelloView {
   end(): void {
     const groups = this.summary.groups();
     if (this.asJson) groups.forEach(printJson);
-    else if (groups.length > 0) printLines(this.server ? predictionLines(groups, this.server) : summaryLines(groups));
+    else if (groups.length > 0)
+      printLines(this.server ? predictionLines(groups, this.server, this.unjudged) : summaryLines(groups));
   }
 }

@@ -55,26 +55,29 @@ function fullLines(observed: Observation, file: string | null, prediction: Predi
 }
 
 const SHORT_OUTCOMES = { Alert: 'alert', HelloRetryRequest: 'retry', HelloVerifyRequest: 'retry' };
-const TITLES = ['Time UTC', 'Client', 'Outcome', 'Server name', 'JA4'];
-const COLUMN_STARTS = [0, 9, 31, 40, 64];
+const TITLES = ['Time UTC', 'Client', 'Outcome', 'JA4', 'Server name'];
+/** A narrower screen shows only the first part of JA4, which is the one that people can read. */
+const WIDTH_FOR_JA4 = 100;
 
 /** Rows stream, so the columns are fixed. A long cell pushes the rest along, and the line is cut at the screen's edge. */
 function row(cells: readonly string[], width: number): string {
-  const line = cells.reduce((start, cell, index) => `${start} `.padEnd(COLUMN_STARTS[index] ?? 0) + cell).trimEnd();
+  const starts = [0, 9, 31, 40, width < WIDTH_FOR_JA4 ? 51 : 77];
+  const line = cells.reduce((start, cell, index) => `${start} `.padEnd(starts[index] ?? 0) + cell).trimEnd();
   return line.length > width ? `${line.slice(0, width - 1)}…` : line;
 }
 
-function cellsOf({ time, clientAddress, clientPort, outcome, hello, status }: Observation): string[] {
+function cellsOf(observed: Observation, width: number): string[] {
+  const { time, clientAddress, clientPort, outcome, hello, status } = observed;
   const answer =
     outcome &&
     (outcome.type === 'ServerHello' ? outcome.version.replace(/-draft.*/, 'd') : SHORT_OUTCOMES[outcome.type]);
-  const name = hello ? escapeText(hello.serverName ?? '-') : `(${status})`;
+  const server = endpoint(observed.serverAddress, observed.serverPort);
   return [
     time?.slice(11, 19) ?? '-',
     endpoint(clientAddress, clientPort) ?? '-',
     answer ?? '-',
-    name,
-    hello?.ja4 ?? '-',
+    hello?.ja4.slice(0, width < WIDTH_FOR_JA4 ? 10 : undefined) ?? '-',
+    hello ? escapeText(hello.serverName ?? (server ? `(${server})` : '-')) : `(${status})`,
   ];
 }
 
@@ -85,6 +88,7 @@ export class TextView implements HelloView {
   private held: Entry | undefined;
   private count = 0;
   private hasTitles = false;
+  private lastDay: string | undefined;
   private lastFile: string | null = null;
 
   constructor(
@@ -128,6 +132,9 @@ export class TextView implements HelloView {
       this.lines.push(...paragraph(`${file}:`).map((line) => style.cyan(line)));
     this.hasTitles = true;
     this.lastFile = file;
-    this.lines.push(row(cellsOf(observed), this.width));
+    const day = observed.time?.slice(0, 10) ?? this.lastDay;
+    if (this.lastDay && day !== this.lastDay) this.lines.push(style.cyan(`${day}:`));
+    this.lastDay = day;
+    this.lines.push(row(cellsOf(observed, this.width), this.width));
   }
 }

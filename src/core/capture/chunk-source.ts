@@ -1,15 +1,17 @@
 import { createGunzip } from 'node:zlib';
 import { asBuffer } from '../bytes.js';
-import type { Warning } from '../errors.js';
+import { checkArgument, type Warning } from '../errors.js';
 
 /** Bytes, or chunks of them. A chunk's memory may be reused as soon as the next chunk is asked for. */
 export type ByteSource = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 export const IDLE = Symbol('idle');
 const LARGEST_CHUNK = 1 << 20;
+const NOT_BYTES = 'give bytes, or a stream of them with no encoding, as from createReadStream(path)';
 
 async function* chunksOf(source: ByteSource): AsyncGenerator<Buffer> {
   for await (const chunk of source instanceof Uint8Array ? [source] : source) {
+    checkArgument(chunk instanceof Uint8Array, NOT_BYTES);
     // Small steps keep the hellos that one step finds from piling up.
     for (let at = 0; at < chunk.length; at += LARGEST_CHUNK) yield asBuffer(chunk).subarray(at, at + LARGEST_CHUNK);
   }
@@ -25,8 +27,9 @@ export class ChunkSource {
   private lookahead: Buffer | undefined;
 
   constructor(source: ByteSource) {
+    checkArgument(Symbol.iterator in Object(source) || Symbol.asyncIterator in Object(source), NOT_BYTES);
     this.chunks = chunksOf(source);
-    this.mayGoQuiet = Symbol.asyncIterator in source;
+    this.mayGoQuiet = Symbol.asyncIterator in Object(source);
   }
 
   /** Undefined at the end. */

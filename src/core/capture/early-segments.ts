@@ -1,6 +1,5 @@
-import { judgeHelloStart, LONGEST_SIGNATURE } from '../handshake/recognize.js';
+import { HANDSHAKE, judgeHelloStart, LONGEST_SIGNATURE } from '../handshake/recognize.js';
 import { LIMITS } from '../limits.js';
-import { FragmentBuffer } from './fragment-buffer.js';
 import { mix, type Packet } from './packet.js';
 import { RecentIndex } from './recent-index.js';
 
@@ -9,9 +8,22 @@ const STORE_SIZE = LIMITS.earlySegmentBytes;
 const MOST_REPLAYED = 4096;
 const DOUBTFUL_SLOTS = 4096;
 const MOST_DOUBTS = 256;
+/** How many segments back the first bytes of a hello may lie. */
+const MOST_PIECES = 1024;
+/** A record header and a message header: the most that leaves an ordinary hello in doubt. */
+const LONGEST_DOUBT = 9;
 
 function directionOf(packet: Packet): number {
   return mix(packet.sourceHash) ^ packet.destinationHash;
+}
+
+/** Where a hello may start, if the segment ends too soon to tell: at its start, or behind a preamble. */
+function doubtfulStart({ data, start, end }: Packet): number {
+  if (judgeHelloStart(data, start, end) === 'maybe') return start;
+  for (let at = Math.max(start + 1, end - LONGEST_DOUBT); at < end; at++) {
+    if (data[at] === HANDSHAKE && judgeHelloStart(data, at, end) === 'maybe') return at;
+  }
+  return -1;
 }
 
 /**
@@ -26,6 +38,7 @@ export class EarlySegments {
   /** Positions count on for ever, which shows when the store has overwritten one. */
   private readonly positions = new Float64Array(SLOTS);
   private written = 0;
+  private readonly head = Buffer.alloc(LONGEST_SIGNATURE);
   /** Segments that are too short to tell whether they start a hello. */
   private readonly doubtful = new RecentIndex(DOUBTFUL_SLOTS);
   private readonly doubtfulSequences = new Int32Array(DOUBTFUL_SLOTS);
@@ -41,24 +54,47 @@ export class EarlySegments {
     this.lengths[slot] = length;
     this.positions[slot] = this.written;
     this.written += length;
-    if (judgeHelloStart(packet.data, packet.start, packet.end) === 'maybe') {
-      this.doubtfulSequences[this.doubtful.add(directionOf(packet))] = packet.sequence;
-    }
+    const at = doubtfulStart(packet);
+    if (at >= 0) this.doubtfulSequences[this.doubtful.add(directionOf(packet))] = packet.sequence + at - packet.start;
   }
 
   /** The sequence number of a hello whose start came in pieces, if this packet, already kept, makes it certain. */
   piecemealStart(packet: Packet): number | undefined {
     const direction = directionOf(packet);
+    const size = packet.end - packet.start;
+    let starts: Set<number> | undefined;
     let slot = this.doubtful.find(direction);
     for (let doubts = 0; slot >= 0 && doubts < MOST_DOUBTS; doubts++, slot = this.doubtful.find(direction, slot)) {
       const start = this.doubtfulSequences[slot] as number;
       const offset = (packet.sequence - start) | 0;
-      if (offset >= LONGEST_SIGNATURE || offset + packet.end - packet.start <= 0) continue;
-      const head = new FragmentBuffer(LONGEST_SIGNATURE);
-      this.replay(packet, { add: (sequence, bytes) => head.add((sequence - start) | 0, bytes) });
-      const isHello = head.length > 0 && judgeHelloStart(head.bytes(), 0, head.length) === 'yes';
-      head.release();
-      if (isHello) return start;
+      if (offset >= LONGEST_SIGNATURE || offset + size <= 0) continue;
+      starts ??= new Set();
+      starts.add(start);
+    }
+    if (!starts) return undefined;
+    const near = this.slotsLike(packet, MOST_PIECES).filter((other) => {
+      const offset = ((this.sequences[other] as number) - packet.sequence) | 0;
+      return offset < size + LONGEST_SIGNATURE && offset + (this.lengths[other] as number) > -LONGEST_SIGNATURE;
+    });
+    return [...starts].find((start) => this.startsHello(start, near));
+  }
+
+  private startsHello(start: number, slots: readonly number[]): boolean {
+    for (let length = 0; length < LONGEST_SIGNATURE; ) {
+      const byte = this.byteAt(start + length, slots);
+      if (byte === undefined) return false;
+      this.head[length++] = byte;
+      const verdict = judgeHelloStart(this.head, 0, length);
+      if (verdict !== 'maybe') return verdict === 'yes';
+    }
+    return false;
+  }
+
+  private byteAt(sequence: number, slots: readonly number[]): number | undefined {
+    for (const slot of slots) {
+      const offset = (sequence - (this.sequences[slot] as number)) | 0;
+      if (offset >= 0 && offset < (this.lengths[slot] as number))
+        return this.store[((this.positions[slot] as number) % STORE_SIZE) + offset];
     }
     return undefined;
   }
@@ -76,11 +112,11 @@ export class EarlySegments {
     for (const slot of this.slotsLike(packet)) this.lengths[slot] = 0;
   }
 
-  private slotsLike(packet: Packet): number[] {
+  private slotsLike(packet: Packet, most = MOST_REPLAYED): number[] {
     const direction = directionOf(packet);
     const slots: number[] = [];
     for (let slot = this.index.find(direction); slot >= 0; slot = this.index.find(direction, slot)) {
-      if ((this.positions[slot] as number) < this.written - STORE_SIZE || slots.push(slot) === MOST_REPLAYED) break;
+      if ((this.positions[slot] as number) < this.written - STORE_SIZE || slots.push(slot) === most) break;
     }
     return slots;
   }

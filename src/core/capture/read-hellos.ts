@@ -1,5 +1,5 @@
 import { TlskitError, type Warning } from '../errors.js';
-import { describeBytes } from '../handshake/recognize.js';
+import { describeBytes, describeForeignFile } from '../handshake/recognize.js';
 import { describeSize, LIMITS } from '../limits.js';
 import { type ByteSource, ChunkSource, gunzipped, IDLE, isGzip } from './chunk-source.js';
 import { FragmentBuffer } from './fragment-buffer.js';
@@ -75,7 +75,9 @@ class Reading {
       yield* this.read(bytes, wrappings + 1);
       return;
     }
-    this.seen = dumped.length > 0 ? `hex or base64 of ${describeBytes(bytes)}` : describeBytes(bytes);
+    const foreign = describeForeignFile(bytes);
+    this.seen = (dumped.length > 0 ? 'hex or base64 of ' : '') + (foreign ?? describeBytes(bytes));
+    if (foreign) return;
     const inPackets = hellosInPackets(dumped.length > 0 ? dumped : [input]);
     const hellos = inPackets.length > 0 ? inPackets.values() : hellosInBytes(bytes);
     yield* inBatches(() => hellos.next().value);
@@ -93,7 +95,7 @@ export async function* readHelloBatches(
     found ||= batch.length > 0;
     yield batch;
   }
-  if (!found) reading.warn({ code: 'no-hello', message: `found no ClientHello, but ${reading.seen}` });
+  if (!found) reading.warn({ code: 'no-hello', message: `found no ClientHello, only ${reading.seen}` });
 }
 
 /**

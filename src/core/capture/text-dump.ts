@@ -8,6 +8,9 @@ type DumpForm = (text: string) => Buffer[];
 
 /** `openssl s_client -msg`: a line that names each message, then its bytes. */
 const opensslMessages: DumpForm = (text) => {
+  if (!/ClientHello|CLIENT-HELLO/.test(text)) return [];
+  if (/^(Sent|Received) (TLS )?Record$/m.test(text) && !text.includes('>>> '))
+    throw new TlskitError('invalid-input', "OpenSSL's -trace leaves out the hello's bytes; use -msg instead");
   const messages: { title: string; digits: string[] }[] = [];
   for (const line of splitLines(text)) {
     if (/^\s*(>>>|<<<) /.test(line)) messages.push({ title: line, digits: [] });
@@ -24,6 +27,7 @@ const opensslMessages: DumpForm = (text) => {
 
 /** `0x16, 0x03` in braces, as Wireshark and `xxd -i` write it, or `"\x16\x03"`. */
 const sourceCode: DumpForm = (text) => {
+  if (!/[0\\]x[0-9a-f]/i.test(text)) return [];
   const code = splitLines(text)
     .map((line) => line.replace(/\/\*.*|\/\/.*/, (comment) => comment.slice(comment.lastIndexOf('*/') + 2 || Infinity)))
     .join('\n');
@@ -32,6 +36,36 @@ const sourceCode: DumpForm = (text) => {
     .filter((digits) => digits.length > 0)
     .map((digits) => Buffer.from(digits.map((pair) => Number.parseInt(pair, 16))));
 };
+
+const PYTHON_ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
+
+/** `b'\x16\x03'`, in which printable bytes stand for themselves. */
+const pythonBytes: DumpForm = (text) => {
+  const literal = text.trim();
+  if (!/^b['"]/.test(literal) || literal.at(-1) !== literal[1] || literal.includes('\n')) return [];
+  const unescaped = literal
+    .slice(2, -1)
+    .replace(/\\(?:x([0-9a-f]{2})|(.))/gi, (_, hex: string | undefined, character: string) =>
+      hex ? String.fromCharCode(Number.parseInt(hex, 16)) : (PYTHON_ESCAPES[character] ?? character),
+    );
+  return [Buffer.from(unescaped, 'latin1')];
+};
+
+/** Of `tshark -z follow`, the first speaker's side. Of `tshark -x`, the frames: its other panes repeat their bytes. */
+function withoutTsharkExtras(text: string): string {
+  const isFollow = /^Follow: \w+,(raw|hex)\r?$/m.test(text);
+  if (isFollow)
+    return splitLines(text)
+      .filter((line) => /^[0-9a-f]{2}/.test(line))
+      .join('\n');
+  if (!/^(Frame|Packet) \(\d+ bytes\):/m.test(text)) return text;
+  let pane = 'Frame';
+  const frames = splitLines(text).filter((line) => {
+    pane = line === '' ? 'Frame' : (/^(\S.{0,80}) \(\d+ bytes?\):$/.exec(line)?.[1] ?? pane);
+    return pane === 'Frame' || pane === 'Packet';
+  });
+  return frames.join('\n');
+}
 
 const DUMP_LINE = /^\s*(?:0x)?([0-9a-f]{4,16})(:| -)?(?:[ \t]+(.*))?$/i;
 /** The hex columns end at a wide gap. The only wide gap within them, or dash, comes after eight bytes. */
@@ -48,13 +82,18 @@ function dumpLineBytes(offset: string, separator: string | undefined, rest: stri
 
 /** Lines that start with an offset: `xxd`, `hexdump -C`, Wireshark, `tcpdump -X`. */
 const offsetDump: DumpForm = (text) => {
+  if (!text.includes('0000')) return [];
   const blocks: Buffer[][] = [];
   let [length, total, repeats] = [0, 0, false];
+  let radix: number | undefined;
   for (const [index, line] of splitLines(text).entries()) {
     const [, digits, separator, rest = ''] = DUMP_LINE.exec(line.trimEnd()) ?? [];
     repeats ||= line.trim() === '*';
     if (digits === undefined) continue;
-    const offset = Number.parseInt(digits, 16);
+    // `od` counts in octal, and `xxd -d` in decimal. The second line shows which.
+    if (length > 0 && /[^0]/.test(digits))
+      radix ??= [16, 8, 10].find((base) => Number.parseInt(digits, base) === length) ?? 16;
+    const offset = Number.parseInt(digits, radix ?? 16);
     if (offset === 0) {
       blocks.push([]);
       length = 0;
@@ -102,15 +141,18 @@ const hexStream: DumpForm = (text) => {
 
 const base64: DumpForm = (text) => {
   // Words with spaces between them are prose, though each of their letters is base64.
-  const bytes = /\S \S/.test(text) && /(^|\s)\S{1,15} \S{1,15} /.test(text) ? undefined : parseBase64(unquoted(text));
-  return bytes ? [bytes] : [];
+  if (/\S \S/.test(text) && /(^|\s)\S{1,15} \S{1,15} /.test(text)) return [];
+  const parts = unquoted(text)
+    .split(/(?<==)\s+(?=[^\s=])/)
+    .map(parseBase64);
+  return parts.every((bytes) => bytes !== undefined) ? parts : [];
 };
 
 /** The bytes that a text spells out, a block for each packet or array in it. None if it is no dump. */
 export function decodeDump(input: Buffer): Buffer[] {
-  const text = decodeText(input).replaceAll('\u00a0', ' ');
+  const text = withoutTsharkExtras(decodeText(input).replaceAll('\u00a0', ' '));
   if (/[^\P{Cc}\s]/u.test(text.slice(0, 4096))) return [];
-  for (const form of [opensslMessages, offsetDump, sourceCode, hexStream, base64]) {
+  for (const form of [opensslMessages, pythonBytes, offsetDump, sourceCode, hexStream, base64]) {
     const blocks = form(text);
     if (blocks.length > 0) return blocks;
   }

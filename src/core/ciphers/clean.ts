@@ -1,8 +1,9 @@
-import { TlskitError } from '../errors.js';
+import { checkArgument, TlskitError } from '../errors.js';
 import { describeSize, LIMITS } from '../limits.js';
 import { splitLines } from '../text.js';
 
 export function checkLength(text: string): void {
+  checkArgument(typeof text === 'string', 'give the cipher string as a string');
   if (text.length <= LIMITS.cipherStringLength) return;
   const limit = describeSize(LIMITS.cipherStringLength);
   throw new TlskitError('limit-exceeded', `the cipher string is over the limit of ${limit}; is this the right input?`);

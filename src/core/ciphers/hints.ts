@@ -13,6 +13,15 @@ export function usualMeaning(word: string): CipherSuitePredicate | undefined {
   return STANDARD_KEYWORDS.get(word) ?? (suite && ((other) => sameSuite(suite, other)));
 }
 
+/** The mend for a string that is more than a cipher string: a whole config line, or a reference to a policy. */
+export function hintForLine(text: string): string | undefined {
+  if (/^(ssl[_-]|SSLCipherSuite|CipherString|cipher-suite-)[\w-]*[\s=]/.test(text))
+    return "give only the setting's value, without its name";
+  if (text.startsWith('PROFILE='))
+    return "this stands for the system's crypto policy; give the CipherString from its opensslcnf.config";
+  return /\s#/.test(text) ? 'remove the comment' : undefined;
+}
+
 /** The likely mend for a word that the target does not know. */
 export function hintForWord(word: string, target: Target): string | undefined {
   const suite = findCipherSuite(word);

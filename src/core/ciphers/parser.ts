@@ -3,7 +3,7 @@ import { didYouMean } from '../suggest.js';
 import { quote } from '../text.js';
 import { checkLength } from './clean.js';
 import { type Action, type Rule, SORT_RULE } from './engine.js';
-import { hintForWord } from './hints.js';
+import { hintForLine, hintForWord } from './hints.js';
 import { type CipherSuitePredicate, matchAll, matchNothing } from './predicates.js';
 import { isTls13 } from './suite.js';
 import type { Target } from './targets/target.js';
@@ -140,7 +140,10 @@ class Parser {
 
   private refusal(problem: string, start: number, hint?: string): TlskitError {
     const message = this.target.name === 'standard' ? problem : `${this.target.title} refuses the string: ${problem}`;
-    return new TlskitError('invalid-cipher-string', message, { ...this.placeFrom(start), hint });
+    return new TlskitError('invalid-cipher-string', message, {
+      ...this.placeFrom(start),
+      hint: hintForLine(this.text) ?? hint,
+    });
   }
 
   private take(pattern: RegExp): string {

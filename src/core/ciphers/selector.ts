@@ -1,4 +1,4 @@
-import { TlskitError } from '../errors.js';
+import { checkArgument, TlskitError } from '../errors.js';
 import { quote } from '../text.js';
 import { type Action, type Rule, SORT_RULE, SuiteList } from './engine.js';
 import { hintForWord, TLS13_LIST_HINT } from './hints.js';
@@ -134,6 +134,7 @@ export class CipherSuiteSelector {
 
   /** The enabled suites, spelt as `supported` spells them. Unknown names are dropped. The default is every suite. */
   evaluate(supported: readonly string[] = standard.supported.map((suite) => suite.name)): string[] {
+    checkArgument(typeof supported !== 'string', 'give the supported suites as an array of names');
     const spellings = new Map<CipherSuite, string>();
     for (const name of supported) {
       const suite = findCipherSuite(name);

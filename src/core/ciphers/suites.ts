@@ -36,7 +36,7 @@ export function findCipherSuite(nameOrId: string | number): CipherSuite | undefi
   return digits ? BY_ID.get(Number.parseInt(digits[1] ?? nameOrId, 16)) : lookUpName(BY_NAME, nameOrId);
 }
 
-export function suggestSuite(name: string): string | undefined {
+function suggestSuite(name: string): string | undefined {
   return didYouMean(name, BY_NAME.keys());
 }
 

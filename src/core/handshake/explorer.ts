@@ -1,9 +1,10 @@
 import { asBuffer } from '../bytes.js';
-import { TlskitError } from '../errors.js';
+import { checkArgument, TlskitError } from '../errors.js';
 import { type ClientHello, parseClientHello, withNames } from './client-hello.js';
 import { frameHello, RECORD_HEADER_SIZE } from './records.js';
 
 function window(source: Uint8Array, offset: number, length: number): Buffer {
+  checkArgument(source instanceof Uint8Array, 'give the bytes as a Uint8Array or a Buffer');
   if (
     !Number.isInteger(offset) ||
     !Number.isInteger(length) ||

@@ -92,6 +92,8 @@ export function predictHandshake({ wire: client }: ParsedHello, server: ServerMo
   );
   const version = serverVersions.findLast((candidate) => offers(client, candidate));
   if (!version) {
+    const lacking = TLS_VERSIONS.findLast((own) => own >= server.minVersion && offers(client, own));
+    if (lacking) return { ok: false, reason: `no version in common: the server has no suite for TLS ${lacking}` };
     const offered = client.supportedVersions.length > 0 ? withoutGrease(client.supportedVersions) : [client.version];
     return { ok: false, reason: `no version in common: the client offers ${offered.map(versionName).join(', ')}` };
   }

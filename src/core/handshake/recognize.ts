@@ -65,8 +65,6 @@ const LOOKALIKES: readonly (readonly [RegExp, string])[] = [
   [/^16030/, 'a later TLS handshake message; record from the start of the connection'],
   [/^15030/, 'a TLS alert'],
   [/^1[47]030/, 'encrypted TLS data; record from the start of the connection'],
-  [/^(28b52ffd|fd377a58|425a68|04224d18|504b0304)/, 'compressed data other than gzip; unpack it first'],
-  [/^(736e6f6f70|474d4255)/, 'a snoop or NetMon capture; convert it with editcap'],
 ];
 
 const TEXT_LOOKALIKES: readonly (readonly [RegExp, string])[] = [
@@ -78,9 +76,25 @@ const TEXT_LOOKALIKES: readonly (readonly [RegExp, string])[] = [
   [/^[\s -~]+$/, 'text that is no known kind of dump'],
 ];
 
+/** Says what kind of file this is, if it wraps packets in a way that tlskit does not read. Its bytes may still look like hellos. */
+export function describeForeignFile(data: Buffer): string | undefined {
+  const hex = data.toString('hex', 0, 2048);
+  if (/^(28b52ffd|fd377a58|425a68|04224d18|504b0304)/.test(hex))
+    return 'compressed data other than gzip; unpack it first';
+  if (/^(736e6f6f70|474d4255)/.test(hex)) return 'a snoop or NetMon capture; convert it with editcap';
+  if (data.toString('latin1', 257, 262) === 'ustar') return 'a tar archive; unpack it first';
+  const skipped = /^((?:..)+?)(?:(?:d4c3|4d3c)b2a10200|a1b2(?:c3d4|3c4d)0002|0a0d0d0a.{8}(?:4d3c2b1a|1a2b3c4d))/.exec(
+    hex,
+  )?.[1];
+  return (
+    skipped &&
+    `a capture behind ${skipped.length / 2} other bytes, as 2>&1 leaves it; cut them off with tail -c +${skipped.length / 2 + 1}`
+  );
+}
+
 /** Says what bytes that hold no hello seem to be. */
 export function describeBytes(data: Buffer): string {
-  if (data.length === 0) return 'nothing: the input is empty';
+  if (data.length === 0) return 'an empty input';
   const [hex, text] = [data.toString('hex', 0, 8), data.toString('latin1', 0, 64)];
   const known = LOOKALIKES.find(([sign]) => sign.test(hex)) ?? TEXT_LOOKALIKES.find(([sign]) => sign.test(text));
   return known?.[1] ?? `bytes that are not TLS (they start ${hex})`;

@@ -4,7 +4,7 @@ import type { CipherSuite } from '../ciphers/suite.js';
 import { getTarget } from '../ciphers/targets/index.js';
 import type { TargetName } from '../ciphers/targets/target.js';
 import type { TlsVersion } from '../ciphers/usable.js';
-import { TlskitError, type Warning } from '../errors.js';
+import { checkArgument, TlskitError, type Warning } from '../errors.js';
 
 export interface ServerOptions {
   /** A cipher string, or else a policy. */
@@ -33,6 +33,20 @@ export interface ServerModel {
 /** X25519, P-256, X448, P-521, P-384 and the five ffdhe groups: the defaults of OpenSSL 3.0 and JDK 17. */
 const USUAL_GROUPS = [29, 23, 30, 25, 24, 256, 257, 258, 259, 260];
 
+/** The smallest keys that OpenSSL loads at a security level, where the usual ones are too small. */
+const SMALLEST_KEYS: Record<number, { rsa: string; ecdsa?: string }> = {
+  3: { rsa: 'RSA 3072' },
+  4: { rsa: 'RSA 7680', ecdsa: 'P-384' },
+  5: { rsa: 'RSA 15360', ecdsa: 'P-521' },
+};
+
+function keySizeWarnings(level: number, certificate: ServerOptions['certificate']): Warning[] {
+  const keys = SMALLEST_KEYS[level];
+  const needed = certificate ? keys?.[certificate] : Object.values(keys ?? {}).join(' or ');
+  const message = `at security level ${level}, OpenSSL does not start with a key below ${needed}; this assumes that yours is large enough`;
+  return needed ? [{ code: 'key-too-small', message }] : [];
+}
+
 /**
  * Describes a server that does not exist yet, for `predictHandshake`.
  * @example
@@ -57,10 +71,11 @@ export function modelServer(options: ServerOptions): ServerModel {
   if (suites.length === 0) {
     throw new TlskitError(
       'invalid-cipher-string',
-      'these settings leave the server no usable suite; try them with tlskit ciphers',
+      `these settings leave the server no usable suite; ${warnings[0]?.message ?? 'try them with tlskit ciphers'}`,
     );
   }
   const certificate = options.certificate ?? policy?.certificate;
+  checkArgument([undefined, 'rsa', 'ecdsa'].includes(certificate), 'the certificate is rsa or ecdsa');
   return {
     suites,
     minVersion: options.minVersion ?? policy?.minVersion ?? target.server.oldestVersion(securityLevel),
@@ -69,6 +84,6 @@ export function modelServer(options: ServerOptions): ServerModel {
     groups: policy?.groups ?? USUAL_GROUPS,
     securityLevel,
     skipsVersionsWithoutSuites: target.server.skipsVersionsWithoutSuites,
-    warnings,
+    warnings: [...warnings, ...keySizeWarnings(securityLevel, certificate)],
   };
 }
