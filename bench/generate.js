@@ -55,7 +55,7 @@ function* framesOf(random, number, { dataSegments, data, unfinished, unanswered 
     port: 20000 + (number % 40000),
     start: random.below(2 ** 32),
   });
-  const hello = randomHello(random, number);
+  const hello = unfinished ?? randomHello(random, number);
   const cut = number % 2 || unfinished ? 100 + random.below(300) : hello.length;
   if (!unfinished) yield* opening();
   yield sent(0, hello.subarray(0, cut));
@@ -71,7 +71,9 @@ function* framesOf(random, number, { dataSegments, data, unfinished, unanswered 
 
 export function writeCapture(path, { connections, dataSegments = 0, ...oddities }) {
   const random = seededRandom(connections);
-  const settings = { dataSegments, ...oddities, data: record(random.bytes(SEGMENT - 5), 23, 0x0303) };
+  // A hello that never finishes is never parsed, so one will do for all.
+  const unfinished = oddities.unfinished && randomHello(random, 0);
+  const settings = { dataSegments, ...oddities, unfinished, data: record(random.bytes(SEGMENT - 5), 23, 0x0303) };
   const file = openSync(path, 'w');
   writeSync(file, pcapHeader());
   let microseconds = 0;

@@ -27,10 +27,10 @@ const INPUTS = [
     (path, size) => writeFileSync(path, hexDump(Buffer.concat(repeated(size, () => clientHello())))),
     'explore --json',
   ],
-  ['capture, handshakes', 100_000, (path, size) => writeCapture(path, { connections: size }), 'explore --json'],
+  ['capture, handshakes', 20_000, (path, size) => writeCapture(path, { connections: size }), 'explore --json'],
   [
     'capture, unanswered hellos',
-    100_000,
+    20_000,
     (path, size) => writeCapture(path, { connections: size, unanswered: true }),
     'explore --json',
   ],
