@@ -133,3 +133,11 @@ describe('--listen', () => {
     expect(await running.finished).toMatchObject({ status: 0, stdout: expect.stringContaining('1 client (1 hello)') });
   });
 });
+
+test('a row gives up the hashes of JA4 before it cuts a name', () => {
+  const name = 'securepubads.long-example-name.eu-west-1.test';
+  const input = Buffer.concat([HELLO, clientHello({ name })]);
+  const [, short, long] = mustTlskit('explore', { input }).split('\n');
+  expect(short).toMatch(/ t13d\w{32} example\.test$/);
+  expect(long.split(/ +/).slice(-2)).toEqual([expect.stringMatching(/^t13d\w{6}$/), name]);
+});

@@ -56,17 +56,21 @@ function fullLines(observed: Observation, file: string | null, prediction: Predi
 
 const SHORT_OUTCOMES = { Alert: 'alert', HelloRetryRequest: 'retry', HelloVerifyRequest: 'retry' };
 const TITLES = ['Time UTC', 'Client', 'Outcome', 'JA4', 'Server name'];
-/** A narrower screen shows only the first part of JA4, which is the one that people can read. */
+const JA4_LENGTH = 36;
+/** The part of JA4 that people can read. */
+const JA4_FIRST_PART = 10;
 const WIDTH_FOR_JA4 = 100;
 
-/** Rows stream, so the columns are fixed. A long cell pushes the rest along, and the line is cut at the screen's edge. */
-function row(cells: readonly string[], width: number): string {
-  const starts = [0, 9, 31, 40, width < WIDTH_FOR_JA4 ? 51 : 77];
-  const line = cells.reduce((start, cell, index) => `${start} `.padEnd(starts[index] ?? 0) + cell).trimEnd();
+/** Rows stream, so the columns are fixed. A long row gives up the hashes of JA4 first, and is then cut at the edge. */
+function row([time = '', client = '', outcome = '', ja4 = '', name = '']: readonly string[], width: number): string {
+  const start = `${time.padEnd(8)} ${client.padEnd(21)} ${outcome.padEnd(8)} `;
+  const hasRoom = width >= WIDTH_FOR_JA4 && start.length + JA4_LENGTH + name.length < width;
+  const size = hasRoom ? JA4_LENGTH : JA4_FIRST_PART;
+  const line = `${start}${ja4.slice(0, size).padEnd(size)} ${name}`;
   return line.length > width ? `${line.slice(0, width - 1)}…` : line;
 }
 
-function cellsOf(observed: Observation, width: number): string[] {
+function cellsOf(observed: Observation): string[] {
   const { time, clientAddress, clientPort, outcome, hello, status } = observed;
   const answer =
     outcome &&
@@ -76,7 +80,7 @@ function cellsOf(observed: Observation, width: number): string[] {
     time?.slice(11, 19) ?? '-',
     endpoint(clientAddress, clientPort) ?? '-',
     answer ?? '-',
-    hello?.ja4.slice(0, width < WIDTH_FOR_JA4 ? 10 : undefined) ?? '-',
+    hello?.ja4 ?? '-',
     hello ? escapeText(hello.serverName ?? (server ? `(${server})` : '-')) : `(${status})`,
   ];
 }
@@ -135,6 +139,6 @@ export class TextView implements HelloView {
     const day = observed.time?.slice(0, 10) ?? this.lastDay;
     if (this.lastDay && day !== this.lastDay) this.lines.push(style.cyan(`${day}:`));
     this.lastDay = day;
-    this.lines.push(row(cellsOf(observed, this.width), this.width));
+    this.lines.push(row(cellsOf(observed), this.width));
   }
 }

@@ -72,10 +72,7 @@ export class EarlySegments {
       starts.add(start);
     }
     if (!starts) return undefined;
-    const near = this.slotsLike(packet, MOST_PIECES).filter((other) => {
-      const offset = ((this.sequences[other] as number) - packet.sequence) | 0;
-      return offset < size + LONGEST_SIGNATURE && offset + (this.lengths[other] as number) > -LONGEST_SIGNATURE;
-    });
+    const near = this.slotsNear(packet, MOST_PIECES, LONGEST_SIGNATURE);
     return [...starts].find((start) => this.startsHello(start, near));
   }
 
@@ -101,7 +98,7 @@ export class EarlySegments {
 
   /** Hands over the kept segments that went the same way as this packet. */
   replay(packet: Packet, receiver: { add(sequence: number, bytes: Buffer): void }): void {
-    for (const slot of this.slotsLike(packet).reverse()) {
+    for (const slot of this.slotsNear(packet, MOST_REPLAYED, 2 * LIMITS.helloBytes).reverse()) {
       const at = (this.positions[slot] as number) % STORE_SIZE;
       receiver.add(this.sequences[slot] as number, this.store.subarray(at, at + (this.lengths[slot] as number)));
     }
@@ -109,14 +106,19 @@ export class EarlySegments {
 
   /** A new connection on the same ports may use the same sequence numbers again. */
   forget(packet: Packet): void {
-    for (const slot of this.slotsLike(packet)) this.lengths[slot] = 0;
+    for (const slot of this.slotsNear(packet, MOST_REPLAYED, Infinity)) this.lengths[slot] = 0;
   }
 
-  private slotsLike(packet: Packet, most = MOST_REPLAYED): number[] {
+  /** Of the `most` latest segments in this packet's direction, those within `reach` bytes of it. */
+  private slotsNear(packet: Packet, most: number, reach: number): number[] {
     const direction = directionOf(packet);
     const slots: number[] = [];
-    for (let slot = this.index.find(direction); slot >= 0; slot = this.index.find(direction, slot)) {
-      if ((this.positions[slot] as number) < this.written - STORE_SIZE || slots.push(slot) === most) break;
+    let slot = this.index.find(direction);
+    for (let seen = 0; slot >= 0 && seen < most; seen++, slot = this.index.find(direction, slot)) {
+      if ((this.positions[slot] as number) < this.written - STORE_SIZE) break;
+      const offset = ((this.sequences[slot] as number) - packet.sequence) | 0;
+      if (offset < packet.end - packet.start + reach && offset + (this.lengths[slot] as number) > -reach)
+        slots.push(slot);
     }
     return slots;
   }
