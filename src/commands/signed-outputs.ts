@@ -6,6 +6,7 @@ import { getParameters } from '../core/keys/key-util.js';
 import { someOf } from '../core/text.js';
 import type { Builder, Built } from '../core/x509/builder.js';
 import type { BuiltCertificate } from '../core/x509/certificate-builder.js';
+import { formatDay } from '../core/x509/validity.js';
 import { type Destination, freeKeyPath, type OutputRequest, planOutputs } from '../terminal/destinations.js';
 import { usageError } from '../terminal/exit-status.js';
 import { writeOutputs } from '../terminal/outputs.js';
@@ -29,7 +30,7 @@ export function resolvePassphrases({ passin, passout }: SigningFlags): Passphras
 function describe(built: Built | BuiltCertificate): string {
   if (!('notAfter' in built)) return 'the request';
   const names = built.subjectAltNames.map((name) => name.replace(/^\w+:/, ''));
-  return `the certificate${names.length > 0 ? ` for ${someOf(names)}` : ''}, valid until ${built.notAfter.toISOString().slice(0, 10)},`;
+  return `the certificate${names.length > 0 ? ` for ${someOf(names)}` : ''}, valid until ${formatDay(built.notAfter)},`;
 }
 
 /** The files of one run of `req`, `selfsign` or `sign`: checked when this is made, and written all or none. */

@@ -7,6 +7,7 @@ import { quote } from '../text.js';
 import { keyWarnings } from '../x509/acceptance.js';
 import { pathWarnings } from '../x509/chain.js';
 import { type Certificate, isSignedBy, parseCertificate, parseRequest } from '../x509/parse.js';
+import { DAY_MS } from '../x509/validity.js';
 import { LEGACY_PKCS12_MEND, readPkcs12 } from './pkcs12-read.js';
 import { openKey } from './read-keys.js';
 import { parseParameters } from './read-parameters.js';
@@ -177,7 +178,7 @@ function checkExpiry(items: readonly InspectedItem[], seconds: number): Inspecti
     const when =
       left < 0
         ? `expired on ${notAfter.slice(0, 10)}`
-        : `expires in ${Math.floor(left / 86_400_000)} days, on ${notAfter.slice(0, 10)}`;
+        : `expires in ${Math.floor(left / DAY_MS)} days, on ${notAfter.slice(0, 10)}`;
     return { check: 'expiry', passed: left > seconds * 1000, message: `${quote(subject)} ${when}` };
   });
 }

@@ -36,14 +36,10 @@ export function findCipherSuite(nameOrId: string | number): CipherSuite | undefi
   return digits ? BY_ID.get(Number.parseInt(digits[1] ?? nameOrId, 16)) : lookUpName(BY_NAME, nameOrId);
 }
 
-function suggestSuite(name: string): string | undefined {
-  return didYouMean(name, BY_NAME.keys());
-}
-
 export function requireCipherSuite(name: string): CipherSuite {
   const suite = findCipherSuite(name);
   if (suite) return suite;
-  const mend = suggestSuite(name) ?? 'give an OpenSSL name, an IANA name or a hex id such as 0xC02F';
+  const mend = didYouMean(name, BY_NAME.keys()) ?? 'give an OpenSSL name, an IANA name or a hex id such as 0xC02F';
   throw new TlskitError('unknown-suite', `unknown cipher suite ${quote(name)}; ${mend}`);
 }
 

@@ -5,7 +5,7 @@ import { suggestOrList } from '../suggest.js';
 import { quote } from '../text.js';
 import { decode, type Element, isStrictDer } from './decode.js';
 import * as der from './encode.js';
-import { EXTENSION_TYPES, type ExtensionType } from './extension-types.js';
+import { EXTENSION_TYPES, ExtensionOid, type ExtensionType } from './extension-types.js';
 import { Tag } from './tags.js';
 
 /** An X.509 extension. `value` is the DER that goes inside its OCTET STRING. */
@@ -123,4 +123,8 @@ export function extensionValues(extensions: readonly Extension[], oid: string): 
   const describe = typeWithOid(oid)?.describe;
   const value = describe && findExtension(extensions, oid);
   return value && describe?.(value);
+}
+
+export function marksCa(extensions: readonly Extension[]): boolean {
+  return extensionValues(extensions, ExtensionOid.basicConstraints)?.includes('ca:true') ?? false;
 }

@@ -1,6 +1,6 @@
 import { commonNameOf, EMPTY_NAME } from '../der/distinguished-name.js';
 import { ExtensionOid } from '../der/extension-types.js';
-import { type Extension, extensionValues } from '../der/extensions.js';
+import { type Extension, extensionValues, marksCa } from '../der/extensions.js';
 import { brokenHostNames, isHostName } from '../der/host-names.js';
 import { hasCode, type Warning } from '../errors.js';
 import { describeKeySpec, isWeak } from '../keys/key-spec.js';
@@ -9,7 +9,7 @@ import { hasPlainEncoding } from '../keys/plain-encoding.js';
 import { isWeakSignature, type SignatureAlgorithm } from '../keys/signatures.js';
 import { someOf } from '../text.js';
 import type { Profile } from './profiles.js';
-import { DAY_MS, type Validity } from './validity.js';
+import { DAY_MS, formatDay, type Validity } from './validity.js';
 
 /** A certificate, or with no issuer and validity a request. */
 export interface Candidate {
@@ -57,7 +57,7 @@ class Facts {
     profile: Profile | undefined,
   ) {
     const { extensions, validity } = candidate;
-    this.isCa = extensionValues(extensions, ExtensionOid.basicConstraints)?.includes('ca:true') ?? false;
+    this.isCa = marksCa(extensions);
     this.names = extensionValues(extensions, ExtensionOid.subjectAltName) ?? [];
     this.hasHostName = this.names.some((name) => /^(DNS|IP):/.test(name));
     this.keyUsage = extensionValues(extensions, ExtensionOid.keyUsage);
@@ -125,7 +125,7 @@ const CHECKS: Record<string, (facts: Facts) => string | false | undefined> = {
   expired: ({ candidate: { validity } }) =>
     validity &&
     validity.notAfter.getTime() < Date.now() &&
-    `expired on ${validity.notAfter.toISOString().slice(0, 10)}: every client refuses it`,
+    `expired on ${formatDay(validity.notAfter)}: every client refuses it`,
   'not-yet-valid': ({ candidate: { validity } }) =>
     validity &&
     validity.notBefore.getTime() > Date.now() &&

@@ -2,13 +2,13 @@ import { decode, type Element } from '../der/decode.js';
 import { commonNameOf } from '../der/distinguished-name.js';
 import * as der from '../der/encode.js';
 import { ExtensionOid } from '../der/extension-types.js';
-import { extensionValues, findExtension } from '../der/extensions.js';
+import { extensionValues, findExtension, marksCa } from '../der/extensions.js';
 import { formatGeneralName, NameTag } from '../der/general-names.js';
 import { violatesConstraints } from '../der/name-constraints.js';
-import type { Warning } from '../errors.js';
+import { type Warning, warningsFrom } from '../errors.js';
 import { someOf } from '../text.js';
 import type { Certificate } from './parse.js';
-import { DAY_MS } from './validity.js';
+import { DAY_MS, formatDay } from './validity.js';
 
 /** A certificate and its issuers, as far as the pool has them. */
 export function chainFrom(certificate: Certificate, pool: readonly Certificate[]): Certificate[] {
@@ -17,15 +17,11 @@ export function chainFrom(certificate: Certificate, pool: readonly Certificate[]
   return [certificate, ...(issuer ? chainFrom(issuer, others) : [])];
 }
 
-export function isCa({ extensions }: Certificate): boolean {
-  return extensionValues(extensions, ExtensionOid.basicConstraints)?.includes('ca:true') ?? false;
-}
-
 /** The limit that the path breaks, as `pathlen:0`. `authorities` starts with the issuer. */
 export function brokenPathLength(issued: Certificate, authorities: readonly Certificate[]): string | undefined {
   return authorities.flatMap(({ extensions }, index) =>
     (extensionValues(extensions, ExtensionOid.basicConstraints) ?? []).filter(
-      (value) => Number(value.replace('pathlen:', '')) < index + Number(isCa(issued)),
+      (value) => Number(value.replace('pathlen:', '')) < index + Number(marksCa(issued.extensions)),
     ),
   )[0];
 }
@@ -36,7 +32,7 @@ function constrainedNames(certificate: Certificate): Element[] {
   const commonName = commonNameOf(certificate.subject) ?? '';
   const standsForHost =
     /^[\w-]+\.[\w.-]+$/.test(commonName) &&
-    !isCa(certificate) &&
+    !marksCa(certificate.extensions) &&
     !names.some((name) => name.contextTag === NameTag.dns);
   return standsForHost ? [...names, decode(der.implicit(NameTag.dns, Buffer.from(commonName)))] : [...names];
 }
@@ -58,7 +54,7 @@ export function pathWarnings(issued: Certificate, authorities: readonly Certific
     .map(formatGeneralName);
   const pathLength = brokenPathLength(issued, authorities);
   const purposes = withheldPurposes(issued, authorities);
-  return Object.entries({
+  return warningsFrom({
     'name-constraints':
       outside.length > 0 &&
       `the CA's name constraints rule out ${someOf(outside)}: every client refuses this certificate`,
@@ -66,20 +62,19 @@ export function pathWarnings(issued: Certificate, authorities: readonly Certific
     'ca-purpose':
       purposes.length > 0 &&
       `the CA's extended key usage lacks ${someOf(purposes)}: OpenSSL, Go and browsers refuse this certificate for that`,
-  }).flatMap(([code, message]) => (message ? { code, message } : []));
+  });
 }
 
 /** Where the CAs are not valid for as long as a new certificate is. */
 export function lifetimeWarnings({ validity }: Certificate, authorities: readonly Certificate[]): Warning[] {
   const start = Math.max(...authorities.map((authority) => authority.validity.notBefore.getTime()));
   const end = Math.min(...authorities.map((authority) => authority.validity.notAfter.getTime()));
-  const day = (time: number): string => new Date(time).toISOString().slice(0, 10);
-  return Object.entries({
+  return warningsFrom({
     'ca-not-yet-valid':
       start > Math.max(Date.now(), validity.notBefore.getTime()) &&
-      `the CA is not valid until ${day(start)}: every client refuses this certificate until then`,
+      `the CA is not valid until ${formatDay(start)}: every client refuses this certificate until then`,
     'outlives-ca':
       validity.notAfter.getTime() > end + DAY_MS &&
-      `the CA expires first, on ${day(end)}: every client refuses this certificate from then on`,
-  }).flatMap(([code, message]) => (message ? { code, message } : []));
+      `the CA expires first, on ${formatDay(end)}: every client refuses this certificate from then on`,
+  });
 }

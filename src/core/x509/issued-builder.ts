@@ -1,7 +1,7 @@
 import { decode } from '../der/decode.js';
 import { EMPTY_NAME } from '../der/distinguished-name.js';
 import { ExtensionOid } from '../der/extension-types.js';
-import { extensionValues, nameOfExtension } from '../der/extensions.js';
+import { extensionValues, marksCa, nameOfExtension } from '../der/extensions.js';
 import { brokenHostNames } from '../der/host-names.js';
 import { encodePem } from '../der/pem.js';
 import { required, TlskitError, type Warning } from '../errors.js';
@@ -11,7 +11,7 @@ import { withPlainEncoding } from '../keys/plain-encoding.js';
 import { someOf } from '../text.js';
 import { inheritedNames } from './builder.js';
 import { type BuiltCertificate, CertificateBuilder } from './certificate-builder.js';
-import { brokenPathLength, chainFrom, isCa, lifetimeWarnings, pathWarnings } from './chain.js';
+import { brokenPathLength, chainFrom, lifetimeWarnings, pathWarnings } from './chain.js';
 import {
   type Certificate,
   type CertificateRequest,
@@ -21,18 +21,18 @@ import {
   requestIn,
 } from './parse.js';
 import type { Profile } from './profiles.js';
+import { formatDay } from './validity.js';
 
 const NEW_CA = 'make a CA with tlskit selfsign -profile ca';
 
-function checkAuthority(authority: Certificate, pathLength: string | undefined): void {
-  const { extensions, validity } = authority;
-  const problem = !isCa(authority)
+function checkAuthority({ extensions, validity }: Certificate, pathLength: string | undefined): void {
+  const problem = !marksCa(extensions)
     ? 'is not a CA: it lacks CA:TRUE'
     : extensionValues(extensions, ExtensionOid.keyUsage)?.includes('keyCertSign') === false
       ? 'may not sign certificates: its key usage lacks keyCertSign'
       : pathLength
         ? `may not issue this: it, or a CA above it, has ${pathLength}`
-        : validity.notAfter.getTime() < Date.now() && `expired on ${validity.notAfter.toISOString().slice(0, 10)}`;
+        : validity.notAfter.getTime() < Date.now() && `expired on ${formatDay(validity.notAfter)}`;
   if (problem) throw new TlskitError('not-a-ca', `the CA certificate ${problem}; ${NEW_CA}`);
 }
 
@@ -57,8 +57,8 @@ function refusedWishes(request: CertificateRequest, issued: Certificate): Warnin
   return [{ code: 'request-extension-ignored', message }];
 }
 
-function checkHostNames({ extensions }: Certificate): void {
-  const broken = brokenHostNames(extensionValues(extensions, ExtensionOid.subjectAltName) ?? []);
+function checkHostNames(names: readonly string[]): void {
+  const broken = brokenHostNames(names);
   if (broken.length === 0) return;
   const mend = 'ask for a new request, or replace its names with -ext san=NAMES';
   throw new TlskitError('invalid-name', `the request has an invalid host name (${someOf(broken)}); ${mend}`);
@@ -122,7 +122,7 @@ export class IssuedCertificateBuilder extends CertificateBuilder {
     const issued = parseCertificate(decode(built.der));
     const above = chainFrom(authority, authorities);
     checkAuthority(authority, brokenPathLength(issued, above));
-    checkHostNames(issued);
+    checkHostNames(built.subjectAltNames);
     if (holder.subject.equals(EMPTY_NAME) && built.subjectAltNames.length === 0) {
       throw new TlskitError(
         'invalid-name',

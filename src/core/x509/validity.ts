@@ -13,6 +13,11 @@ const BACKDATING_MS = 5 * 60_000;
 
 const MONTHS = 'JanFebMarAprMayJunJulAugSepOctNovDec';
 
+/** `2030-01-31`, in UTC. */
+export function formatDay(time: Date | number): string {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
 /** Rewrites the ASN.1 forms, and the form that OpenSSL prints, as ISO 8601. */
 function asIso(text: string): string {
   const [, month = '', day = '', time, year] =
