@@ -1,5 +1,6 @@
 import { decode } from '../../der/decode.js';
 import { TlskitError } from '../../errors.js';
+import { remembering } from '../../memoize.js';
 import { someOf } from '../../text.js';
 import { type Certificate, certificatePem, parseCertificate } from '../../x509/parse.js';
 import { hostNamesOf } from '../../x509/path/host-match.js';
@@ -62,22 +63,7 @@ function faultOf(judged: Judged): ChainFault {
   return { alert: alert ?? '', clause: clause?.(judged) ?? `has a flaw (${judged.problem.message.split('; ')[0]})` };
 }
 
-/** Remembers results by their key, and starts afresh when the keys are longer than `size` together. */
-function remembering<Result>(size: number): (key: string, work: () => Result) => Result {
-  const known = new Map<string, Result>();
-  let used = 0;
-  return (key, work) => {
-    if (known.has(key)) return known.get(key) as Result;
-    used += key.length;
-    if (used > size) {
-      known.clear();
-      used = key.length;
-    }
-    const result = work();
-    known.set(key, result);
-    return result;
-  };
-}
+const lengthOf = (key: string): number => key.length;
 
 /** What a server sends may be anything, and must not end the reading of a capture. */
 function orElse<Result>(work: () => Result, fallback: (problem: string) => Result): Result {
@@ -91,9 +77,9 @@ function orElse<Result>(work: () => Result, fallback: (problem: string) => Resul
 
 /** Describes and judges each distinct certificate once. A parsed one takes far more memory than its description. */
 export class CertificateReader {
-  private readonly descriptions = remembering<CapturedCertificate>(1 << 20);
-  private readonly parsed = remembering<Certificate>(1 << 16);
-  private readonly judgements = remembering<readonly ChainFault[]>(1 << 19);
+  private readonly descriptions = remembering<CapturedCertificate>(1 << 20, lengthOf);
+  private readonly parsed = remembering<Certificate>(1 << 16, lengthOf);
+  private readonly judgements = remembering<readonly ChainFault[]>(1 << 19, lengthOf);
 
   describe(der: Buffer): CapturedCertificate {
     return this.descriptions(der.toString('latin1'), () => {
