@@ -4,7 +4,7 @@ import { decode } from '../../src/core/der/decode.ts';
 import * as der from '../../src/core/der/encode.ts';
 import { encodePem } from '../../src/core/der/pem.ts';
 import { Tag } from '../../src/core/der/tags.ts';
-import { verify } from '../../src/core/index.ts';
+import { inspect, verify } from '../../src/core/index.ts';
 import { certificatesIn } from '../../src/core/x509/parse.ts';
 import { judgeChain } from '../../src/core/x509/path/judge-chain.ts';
 import { CA, certificate, newKey, pems, rawExtension, SERVER } from '../support/pki.js';
@@ -151,7 +151,8 @@ describe('a signature that is right, in an envelope that is not', () => {
 describe('what openssl verify cannot decode, or refuses by default, is not trusted', () => {
   test.each([
     ['a key usage with no bit', '2.5.29.15', '030100'],
-    ['a key usage among the unused bits', '2.5.29.15', '03020784'],
+    ['a key usage only among the unused bits', '2.5.29.15', '03020704'],
+    ['a key usage with no known bit', '2.5.29.15', '030400000080'],
     ['a boolean of two bytes', '2.5.29.19', '30040102ffff'],
     ['a padded path length', '2.5.29.19', '30070101ff02020001'],
     ['a directory name that is no name', '2.5.29.17', '3004a4020500'],
@@ -177,6 +178,62 @@ describe('what openssl verify cannot decode, or refuses by default, is not trust
     const key = newKey();
     key.spki[key.spki.length - 1] ^= 1;
     expect(await problems([leafOf(root, { key })], [root])).toEqual(['unreadable-key']);
+  });
+});
+
+// The verdicts are those of OpenSSL 3.0. Where it trusts, so do GnuTLS, NSS and Java, unless there is a warning.
+describe('an oddity that verifiers pass over', () => {
+  const usage = (hex) => rawExtension('2.5.29.15', hex, true);
+
+  test.each(['03020784', '0303078001', '0303008000', '030407800000'])('the padded key usage %s', async (hex) => {
+    const { pem } = leafOf(root, { extensions: [usage(hex), 'san=a.test'] });
+    expect(await verify(pem, { roots: root.pem })).toMatchObject({ trusted: true, warnings: [] });
+    expect((await inspect(pem)).items[0].extensions[0].values).toEqual(['digitalSignature']);
+  });
+
+  test('keyCertSign among the unused bits does not count', async () => {
+    const ca = certificate('CN=Root', { extensions: [CA[0], usage('03020384')] });
+    expect(await problems([leafOf(ca)], [ca])).toEqual(['no-cert-sign']);
+  });
+
+  test.each([{ keyIds: false }, { keyIds: true }, { version: 1 }])("a root's wrong signature: %j", async (more) => {
+    const ca = certificate('CN=Root', { signingKey: newKey(), ...more });
+    expect(await problems([leafOf(ca)], [ca])).toEqual([]);
+    expect(await problems([leafOf(ca), ca], [root])).not.toEqual([]);
+  });
+});
+
+describe('a mislabelled root', () => {
+  const label = (oid) => der.sequence(der.oid(oid));
+  const [RSA, ECDSA] = ['1.2.840.113549.1.1.11', '1.2.840.10045.4.3.2'].map(label);
+  const otherSerial = rawExtension('2.5.29.35', '30048202270f');
+
+  test.each([
+    ['RSA', { algorithm: RSA }],
+    ['RSA, with no key identifiers', { algorithm: RSA, keyIds: false }],
+    ['RSA in the signed part', { algorithm: RSA, outerAlgorithm: ECDSA }],
+    ['no known algorithm', { algorithm: label('1.2.3.4') }],
+    ['another serial number', { keyIds: false, extensions: [...CA, otherSerial] }],
+  ])('%s: OpenSSL trusts it only with -partial_chain', async (_, more) => {
+    const ca = certificate('CN=Root', more);
+    expect(await problems([leafOf(ca)], [ca])).toEqual(['mislabelled-root']);
+    expect(await problems([leafOf(ca)], [ca], { partialChain: true })).toEqual([]);
+    expect(await problems([leafOf(ca)], [ca, certificate('CN=Root', { key: ca.key })])).toEqual([]);
+  });
+
+  test('RSA after the signed part: Java and GnuTLS cannot load it', async () => {
+    const ca = certificate('CN=Root', { outerAlgorithm: RSA });
+    expect(await verify(leafOf(ca).pem, { roots: ca.pem })).toMatchObject({
+      trusted: true,
+      warnings: [{ code: 'mislabelled-root' }],
+    });
+  });
+
+  test('MD2 fits an RSA key', async () => {
+    const { privateKey, publicKey } = generateKeyPairSync('rsa', { modulusLength: 1024 });
+    const key = { pem: privateKey, spki: publicKey.export({ type: 'spki', format: 'der' }) };
+    const ca = certificate('CN=Root', { key, algorithm: label('1.2.840.113549.1.1.2') });
+    expect(await problems([leafOf(ca, { algorithm: RSA })], [ca])).toEqual([]);
   });
 });
 

@@ -7,6 +7,7 @@ import { memoize } from '../memoize.js';
 import { ExtensionOid } from './extensions/extension-types.js';
 import type { Extension } from './extensions/extensions.js';
 import { valueOfExtension } from './extensions/extensions.js';
+import { KEY_USAGES, setBits } from './extensions/vocabulary.js';
 import { formatGeneralName, NameTag } from './names/general-names.js';
 
 type Shape = (value: Element) => boolean;
@@ -79,11 +80,8 @@ const isPointName: Shape = ({ children }) => children.length === 1 && hasFields(
 const isDistributionPoint: Shape = (value) =>
   record(isPointName, anything, areNames)(value) && Boolean(value.tagged(0) ?? value.tagged(2)?.children.length);
 
-/** At least one usage is set (RFC 5280, 4.2.1.3), and none among the bits that are declared unused. */
-const isKeyUsage: Shape = (value) => {
-  const [bits, unused = 8] = [value.bits(), value.content[0]];
-  return unused < 8 && bits.some(Boolean) && (bits.at(-1) as number) % 2 ** unused === 0;
-};
+/** At least one usage is set (RFC 5280, 4.2.1.3). */
+const isKeyUsage: Shape = (value) => (value.content[0] ?? 8) < 8 && setBits(value, KEY_USAGES).length > 0;
 
 const isBasicConstraints: Shape = (value) => {
   const kindOf = (part: Element): string => {

@@ -124,5 +124,7 @@ export function encodeBits(value: string, known: readonly Word[], what: string):
 
 export function setBits(value: Element, known: readonly Word[]): Word[] {
   const bits = value.bits();
-  return known.filter((_, bit) => (bits[bit >> 3] ?? 0) & (0x80 >> (bit & 7)));
+  // Verifiers pass over the bits that are declared unused, whatever they hold.
+  const used = 8 * bits.length - (value.content[0] ?? 0);
+  return known.filter((_, bit) => bit < used && (bits[bit >> 3] ?? 0) & (0x80 >> (bit & 7)));
 }

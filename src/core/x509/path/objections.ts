@@ -9,6 +9,7 @@ import { labelOf, traitsOf } from '../traits.js';
 import { constrainedNames, coveredExclusions } from './constraints.js';
 import type { Problem } from './problems.js';
 import { isOldStyleRoot, problemsWith } from './problems.js';
+import { rootObjections } from './root-flaws.js';
 
 function withheldPurposes([leaf, ...above]: readonly Certificate[], role: Profile | undefined): Problem[] {
   const wanted =
@@ -48,7 +49,7 @@ export function linkObjections(path: readonly Certificate[], role: Profile | und
       ...problemsWith(issuer, warningsFrom({ 'old-style-root': oldStyle })),
     ];
   });
-  return [...problemsWith(leaf, wildcard), ...withheldPurposes(path, role), ...links];
+  return [...problemsWith(leaf, wildcard), ...withheldPurposes(path, role), ...links, ...rootObjections(path)];
 }
 
 /** What some clients hold against one certificate of a path. */

@@ -31,14 +31,24 @@ export function isSelfIssued({ subject, issuer }: Certificate): boolean {
   return namesMatch(subject, issuer);
 }
 
-/** Nobody checks a root's signature on itself, so key identifiers settle this where there are any. */
-export const isSelfSigned: (certificate: Certificate) => boolean = memoize((certificate) => {
-  if (!isSelfIssued(certificate)) return false;
-  const { authority, keyId } = traitsOf(certificate.extensions);
-  const authorityId = authority?.tagged(0)?.octets();
-  if (authorityId && keyId) return authorityId.equals(keyId);
-  return !isSupportedSignature(certificate.signatureAlgorithm) || isSignedBy(certificate, certificate.spki);
-});
+/** Whether its authority key identifier is its own. Undefined unless it has both identifiers. */
+function namesOwnKey({ extensions }: Certificate): boolean | undefined {
+  const { authority, keyId } = traitsOf(extensions);
+  return keyId && authority?.tagged(0)?.octets().equals(keyId);
+}
+
+/** All that verifiers ask of a root that they were told to trust: none checks its signature on itself. */
+export function passesForRoot(certificate: Certificate): boolean {
+  return isSelfIssued(certificate) && namesOwnKey(certificate) !== false;
+}
+
+/** Where no key identifiers settle this, the signature tells a root from a CA's certificate for its own next key. */
+export const isSelfSigned: (certificate: Certificate) => boolean = memoize(
+  (certificate) =>
+    isSelfIssued(certificate) &&
+    (namesOwnKey(certificate) ??
+      (!isSupportedSignature(certificate.signatureAlgorithm) || isSignedBy(certificate, certificate.spki))),
+);
 
 /** A DSA key may leave its parameters to its issuer's key (RFC 3279, 2.3.2). */
 export const inheritsParameters: (certificate: Certificate) => boolean = memoize(({ spki }) => {

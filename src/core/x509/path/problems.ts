@@ -15,7 +15,7 @@ import { purposeLack } from '../purposes.js';
 import { labelOf, traitsOf } from '../traits.js';
 import { formatMoment, hasExpired } from '../validity.js';
 import { constrainedNames, ruledOutNames } from './constraints.js';
-import { identifiesIssuer, inheritsParameters, isSelfIssued, isSelfSigned } from './pool.js';
+import { identifiesIssuer, inheritsParameters, isSelfIssued } from './pool.js';
 /** Something wrong with a path, and the certificate that it is wrong with. */
 export interface Problem extends Warning {
   readonly certificate: Certificate;
@@ -52,7 +52,7 @@ function purposeFlaws(certificate: Certificate, isLeaf: boolean, wanted: Purpose
 /** Roots from before BasicConstraints: of version 1, or with only a key usage. OpenSSL takes one at the top of a path. */
 export function isOldStyleRoot(certificate: Certificate): boolean {
   const { isCa, keyUsage } = traitsOf(certificate.extensions);
-  return isCa === undefined && (keyUsage !== undefined || (certificate.version === 1 && isSelfSigned(certificate)));
+  return isCa === undefined && (keyUsage !== undefined || (certificate.version === 1 && isSelfIssued(certificate)));
 }
 
 /** Why a certificate may not sign others. */

@@ -11,9 +11,11 @@ import { findPath } from './find-path.js';
 import { brokenLink, missingIssuer } from './gaps.js';
 import { comparableHost, coversHost, hostNamesOf } from './host-match.js';
 import { pathObjections } from './objections.js';
-import { isSelfSigned, Pool } from './pool.js';
+import { isSelfSigned, Pool, passesForRoot } from './pool.js';
 import type { Problem } from './problems.js';
 import { problemsWith } from './problems.js';
+import { rootProblems } from './root-flaws.js';
+
 export interface TrustOptions {
   readonly roots: readonly Certificate[];
   /** No path may go through one of these. */
@@ -96,9 +98,10 @@ export function verifyChain(certificates: readonly Certificate[], options: Trust
   const barred = new Set(rejected.map((certificate) => pool.own(certificate)));
   const roots = new Set(options.roots);
   const isAnchor = (certificate: Certificate): boolean =>
-    roots.has(certificate) && (partialChain || isSelfSigned(certificate));
+    roots.has(certificate) && (partialChain || passesForRoot(certificate));
   const alsoCheck = (path: readonly Certificate[]): Problem[] => [
     ...path.flatMap((certificate) => (barred.has(certificate) ? problemsWith(certificate, [REJECTED]) : [])),
+    ...(partialChain ? [] : rootProblems(path)),
     ...hostProblems(path, hosts),
   ];
   const found = findPath(certificates.slice(0, 1), pool, { time, purpose, strict, isAnchor, alsoCheck });
