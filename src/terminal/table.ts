@@ -17,11 +17,13 @@ const NARROWEST_LAST = 20;
 export function wrap(text: string, width: number): string[] {
   if (text.length <= width) return [text];
   const lines: string[] = [];
-  for (const word of text.split(' ')) {
-    const last = lines.at(-1);
-    if (last !== undefined && last.length + 1 + word.length <= width) lines[lines.length - 1] = `${last} ${word}`;
-    else for (let at = 0; at === 0 || at < word.length; at += width) lines.push(word.slice(at, at + width));
+  let start = 0;
+  while (text.length - start > width) {
+    const space = text.slice(start, start + width + 1).lastIndexOf(' ');
+    lines.push(text.slice(start, start + (space < 0 ? width : space)));
+    start += space < 0 ? width : space + 1;
   }
+  lines.push(text.slice(start));
   return lines;
 }
 
@@ -31,15 +33,11 @@ export function paragraph(text: string, indent = ''): string[] {
 
 /** Lays out a table that fits the screen. It escapes every cell. */
 export function table(columns: readonly Column[], rows: readonly (readonly string[])[]): string[] {
-  const cells = [
-    columns.map(({ title }) => title),
-    ...rows.map((row) => (isPlainText(row.join('')) ? row : row.map(escapeText))),
-  ];
-  const widths = columns.map(() => 0);
-  for (const row of cells) {
-    for (let index = 0; index < row.length; index++)
-      widths[index] = Math.max(widths[index] ?? 0, (row[index] ?? '').length);
-  }
+  const titles = columns.map(({ title }) => title);
+  const body = isPlainText(rows.join('')) ? rows : rows.map((row) => row.map(escapeText));
+  const widths = titles.map(({ length }, index) =>
+    body.reduce((widest, row) => Math.max(widest, row[index]?.length ?? 0), length),
+  );
   const shown = columns.map((column, index) => ({ ...column, index, width: widths[index] as number }));
   const last = shown.at(-1) as (typeof shown)[number];
   const room = (): number => shown.slice(0, -1).reduce((left, { width }) => left - width - GAP.length, screenWidth());
@@ -59,22 +57,28 @@ export function table(columns: readonly Column[], rows: readonly (readonly strin
       const text = texts[index] ?? '';
       const painted = isHeader ? style.bold(text) : text && colour ? colour(text) : text;
       const padded = width + painted.length - text.length;
-      line += (alignRight ? painted.padStart(padded) : painted.padEnd(padded)) + GAP;
+      line += alignRight ? painted.padStart(padded) + GAP : painted.padEnd(padded + GAP.length);
     }
     return line.trimEnd();
   };
   const squeezed = shown.filter(({ index, width }) => (widths[index] as number) > width);
-  return cells.flatMap((row, rowIndex) => {
-    if (squeezed.every(({ index, width }) => (row[index]?.length ?? 0) <= width)) return lineOf(row, rowIndex === 0);
-    const lines: string[][] = [];
-    for (const { index, width } of shown) {
-      wrap(row[index] ?? '', width).forEach((text, line) => {
-        lines[line] ??= [];
-        lines[line][index] = text;
-      });
+  const lines: string[] = [];
+  const addRow = (row: readonly string[]): void => {
+    // A cell that wraps goes on in rows of its own.
+    const parts = [row.slice()];
+    for (let column = 0; column < squeezed.length; column++) {
+      const { index, width } = squeezed[column] as (typeof shown)[number];
+      const pieces = wrap(row[index] ?? '', width);
+      for (let line = 0; line < pieces.length; line++) {
+        if (line === parts.length) parts.push(new Array(row.length));
+        (parts[line] as string[])[index] = pieces[line] as string;
+      }
     }
-    return lines.map((texts) => lineOf(texts, rowIndex === 0));
-  });
+    for (let line = 0; line < parts.length; line++) lines.push(lineOf(parts[line] as string[], row === titles));
+  };
+  addRow(titles);
+  body.forEach(addRow);
+  return lines;
 }
 
 /** A label with its text, or with several lines of it. A field with no text is left out. */

@@ -37,12 +37,12 @@ const RATING_COLOURS: Record<string, (text: string) => string> = {
 };
 const RATING: Column = { title: 'Rating', colour: (rating) => RATING_COLOURS[rating]?.(rating) ?? rating };
 
-const ratingOf = memoize(rateCipherSuite);
+const ratingsOf = memoize((suites: readonly CipherSuite[]) => suites.map(rateCipherSuite));
 
 export function countRatings(suites: readonly CipherSuite[]): Record<SuiteRating['rating'], number> {
-  const counts = { strong: 0, weak: 0, insecure: 0 };
-  for (const suite of suites) counts[ratingOf(suite).rating]++;
-  return counts;
+  const ratings = ratingsOf(suites);
+  const count = (wanted: string): number => ratings.filter(({ rating }) => rating === wanted).length;
+  return { strong: count('strong'), weak: count('weak'), insecure: count('insecure') };
 }
 
 function targetLines({ report, certificate }: CipherFindings): string[] {
@@ -93,8 +93,9 @@ function suiteTable(findings: CipherFindings, nameOf: SuiteNamer): string[] {
     RATING,
     { title: 'Reason' },
   ];
+  const ratings = ratingsOf(report.suites);
   const rows = report.suites.map((suite, index) => {
-    const { rating, reasons } = ratingOf(suite);
+    const { rating, reasons } = ratings[index] as SuiteRating;
     const id = suite.id === null ? '' : hexId(suite.id);
     return [`${index + 1}`, nameOf(suite), suite.protocol, `${suite.strengthBits}`, id, rating, reasons.join(', ')];
   });
@@ -124,7 +125,7 @@ function stepLines(step: CipherStep, number: number, nameOf: SuiteNamer): string
 }
 
 function storyLines({ suite, position, events, reason }: SuiteStory, report: CipherReport): string[] {
-  const { rating, reasons } = ratingOf(suite);
+  const { rating, reasons } = rateCipherSuite(suite);
   const names = new Set([suite.openSslName, suite.name, ...(suite.id === null ? [] : [hexId(suite.id)])]);
   const objection = position && securityLevelObjection(suite, report.securityLevel);
   return details([
@@ -175,7 +176,7 @@ function policyLines(
 function diffLines({ same, gained, lost, reordered }: CipherDiff, nameOf: SuiteNamer): string[] {
   if (same) return ['No difference.'];
   const row = (change: string, suite: CipherSuite, detail?: string): string[] => {
-    const { rating, reasons } = ratingOf(suite);
+    const { rating, reasons } = rateCipherSuite(suite);
     return [change, nameOf(suite), rating, detail ?? reasons.join(', ')];
   };
   const rows = [

@@ -18,6 +18,8 @@ function describeStray(character: string): string {
 /** Takes off what a config file, an editor or a shell leaves around a pasted cipher string. */
 export function cleanCipherString(pasted: string): string {
   checkLength(pasted);
+  // The usual string needs none of the patterns below, and each costs time to compile.
+  if (!/[^\w!+:@=.,-]/.test(pasted)) return pasted;
   const text = splitLines(pasted)
     .map((line) => line.trim().replace(/\\$/, ''))
     .join(' ')

@@ -31,9 +31,9 @@ export interface EngineQuirks {
 }
 
 function partition(suites: readonly CipherSuite[], matches: CipherSuitePredicate): [CipherSuite[], CipherSuite[]] {
-  const parts: [CipherSuite[], CipherSuite[]] = [[], []];
-  for (const suite of suites) parts[matches(suite) ? 0 : 1].push(suite);
-  return parts;
+  const matching: CipherSuite[] = [];
+  const rest = suites.filter((suite) => !(matches(suite) && matching.push(suite)));
+  return [matching, rest];
 }
 
 /** The list that rules work on. Each supported suite is either enabled, available or barred. */
@@ -62,20 +62,27 @@ export class SuiteList {
 
   private remove(matches: CipherSuitePredicate): Partial<Effect> {
     const [removed, rest] = partition(this.enabled, matches);
-    const available = new Set([...removed, ...this.available]);
     this.enabled = rest;
-    this.available = this.quirks.removedComeFirst
-      ? [...available]
-      : this.supported.filter((suite) => available.has(suite));
+    this.available = this.joined(removed, this.available);
     return { removed };
   }
 
   private delete(matches: CipherSuitePredicate): Partial<Effect> {
-    const removal = this.remove(matches);
-    const [barred, rest] = partition(this.available, matches);
-    this.available = rest;
-    this.barred = [...this.barred, ...barred];
-    return { ...removal, barred };
+    const [removed, rest] = partition(this.enabled, matches);
+    const [unused, available] = partition(this.available, matches);
+    const barred = this.joined(removed, unused);
+    this.enabled = rest;
+    this.available = available;
+    this.barred = this.barred.concat(barred);
+    return { removed, barred };
+  }
+
+  /** Puts removed suites among unused ones, in the order in which a later rule would add them. */
+  private joined(removed: readonly CipherSuite[], unused: readonly CipherSuite[]): CipherSuite[] {
+    const suites = removed.concat(unused);
+    if (this.quirks.removedComeFirst || removed.length === 0) return suites;
+    const members = new Set(suites);
+    return this.supported.filter((suite) => members.has(suite));
   }
 
   private move(matches: CipherSuitePredicate): Partial<Effect> {

@@ -131,11 +131,7 @@ function toStep({ place, action, rules, effect }: AppliedItem): CipherStep {
 }
 
 /** A step for each objection, with the suites that it removes. */
-function filterSteps(
-  suites: readonly CipherSuite[],
-  objection: (suite: CipherSuite) => string | undefined,
-): CipherStep[] {
-  const objections = suites.map(objection);
+function filterSteps(suites: readonly CipherSuite[], objections: readonly (string | undefined)[]): CipherStep[] {
   return [...new Set(objections)]
     .filter((rule) => rule !== undefined)
     .map((rule) => ({
@@ -192,8 +188,9 @@ export function evaluateAsWritten(string: string, ciphersuites: string, options:
       (levelHolds ? securityLevelObjection(suite, securityLevel) : undefined)
     );
   };
-  const steps: CipherStep[] = [...items.map(toStep), ...filterSteps(chosen, objection)];
+  const objections = chosen.map(objection);
+  const steps: CipherStep[] = [...items.map(toStep), ...filterSteps(chosen, objections)];
   if (tls13.length > 0) steps.unshift({ ...NO_EFFECT, rule: 'the TLS 1.3 list', action: 'tls13', added: tls13 });
-  const suites = chosen.filter((suite) => objection(suite) === undefined);
+  const suites = chosen.filter((_, index) => objections[index] === undefined);
   return { target: target.name, string, suites, supported, securityLevel, steps, warnings };
 }

@@ -1,112 +1,121 @@
-import { type CipherSuitePredicate, matchAttributes as match, matchAll, matchAny, matchNot } from './predicates.js';
+import { type CipherSuitePredicate, having, matchAll, matchAny, matchNot } from './predicates.js';
 
-const anonymous = match({ authentication: 'NULL' });
-const encrypted = matchNot(match({ cipher: 'NULL' }));
+const anonymous = having({ authentication: 'NULL' });
+const encrypted = matchNot(having({ cipher: 'NULL' }));
 
-/** The documented keywords and today's additions. Spaces separate synonyms. */
-const KEYWORD_ROWS: Record<string, CipherSuitePredicate> = {
+/** Spaces separate synonyms. */
+type KeywordRows = Readonly<Record<string, CipherSuitePredicate>>;
+
+/** The documented keywords and today's additions. */
+const KEYWORD_ROWS: KeywordRows = {
   ALL: encrypted,
   COMPLEMENTOFDEFAULT: matchAll(anonymous, encrypted),
-  'eNULL NULL COMPLEMENTOFALL': match({ cipher: 'NULL' }),
+  'eNULL NULL COMPLEMENTOFALL': having({ cipher: 'NULL' }),
   aNULL: anonymous,
 
-  HIGH: match({ level: 'HIGH' }),
-  MEDIUM: match({ level: 'MEDIUM' }),
-  LOW: match({ level: 'LOW' }),
-  'EXPORT EXP': match({ level: ['EXPORT40', 'EXPORT56'] }),
-  EXPORT40: match({ level: 'EXPORT40' }),
-  EXPORT56: match({ level: 'EXPORT56' }),
+  HIGH: having({ level: 'HIGH' }),
+  MEDIUM: having({ level: 'MEDIUM' }),
+  LOW: having({ level: 'LOW' }),
+  'EXPORT EXP': having({ level: ['EXPORT40', 'EXPORT56'] }),
+  EXPORT40: having({ level: 'EXPORT40' }),
+  EXPORT56: having({ level: 'EXPORT56' }),
 
-  'TLSv1.2': match({ protocol: 'TLSv1.2' }),
-  'TLSv1 TLSv1.0': match({ protocol: 'TLSv1' }),
-  SSLv3: match({ protocol: 'SSLv3' }),
-  SSLv2: match({ protocol: 'SSLv2' }),
+  'TLSv1.2': having({ protocol: 'TLSv1.2' }),
+  'TLSv1 TLSv1.0': having({ protocol: 'TLSv1' }),
+  SSLv3: having({ protocol: 'SSLv3' }),
+  SSLv2: having({ protocol: 'SSLv2' }),
 
-  kRSA: match({ keyExchange: 'RSA' }),
-  aRSA: match({ authentication: 'RSA' }),
-  RSA: matchAny(match({ keyExchange: 'RSA' }), match({ authentication: 'RSA' })),
-  'aDSS DSS': match({ authentication: 'DSS' }),
-  'aECDSA ECDSA': match({ authentication: 'ECDSA' }),
+  kRSA: having({ keyExchange: 'RSA' }),
+  aRSA: having({ authentication: 'RSA' }),
+  RSA: matchAny(having({ keyExchange: 'RSA' }), having({ authentication: 'RSA' })),
+  'aDSS DSS': having({ authentication: 'DSS' }),
+  'aECDSA ECDSA': having({ authentication: 'ECDSA' }),
 
-  kDHr: match({ keyExchange: 'DHr' }),
-  kDHd: match({ keyExchange: 'DHd' }),
-  kDH: match({ keyExchange: ['DHr', 'DHd'] }),
-  aDH: match({ authentication: 'DH' }),
-  'kDHE kEDH': match({ keyExchange: 'DHE' }),
-  'DHE EDH': matchAll(match({ keyExchange: 'DHE' }), matchNot(anonymous)),
-  ADH: match({ keyExchange: 'DHE', authentication: 'NULL' }),
-  DH: match({ keyExchange: ['DHr', 'DHd', 'DHE', 'DHEPSK'] }),
+  kDHr: having({ keyExchange: 'DHr' }),
+  kDHd: having({ keyExchange: 'DHd' }),
+  kDH: having({ keyExchange: ['DHr', 'DHd'] }),
+  aDH: having({ authentication: 'DH' }),
+  'kDHE kEDH': having({ keyExchange: 'DHE' }),
+  'DHE EDH': matchAll(having({ keyExchange: 'DHE' }), matchNot(anonymous)),
+  ADH: having({ keyExchange: 'DHE', authentication: 'NULL' }),
+  DH: having({ keyExchange: ['DHr', 'DHd', 'DHE', 'DHEPSK'] }),
 
-  kECDHr: match({ keyExchange: 'ECDHr' }),
-  kECDHe: match({ keyExchange: 'ECDHe' }),
-  kECDH: match({ keyExchange: ['ECDHr', 'ECDHe'] }),
-  aECDH: match({ authentication: 'ECDH' }),
-  'kECDHE kEECDH': match({ keyExchange: 'ECDHE' }),
-  'ECDHE EECDH EECDHE': matchAll(match({ keyExchange: 'ECDHE' }), matchNot(anonymous)),
-  AECDH: match({ keyExchange: 'ECDHE', authentication: 'NULL' }),
-  ECDH: match({ keyExchange: ['ECDHr', 'ECDHe', 'ECDHE', 'ECDHEPSK'] }),
+  kECDHr: having({ keyExchange: 'ECDHr' }),
+  kECDHe: having({ keyExchange: 'ECDHe' }),
+  kECDH: having({ keyExchange: ['ECDHr', 'ECDHe'] }),
+  aECDH: having({ authentication: 'ECDH' }),
+  'kECDHE kEECDH': having({ keyExchange: 'ECDHE' }),
+  'ECDHE EECDH EECDHE': matchAll(having({ keyExchange: 'ECDHE' }), matchNot(anonymous)),
+  AECDH: having({ keyExchange: 'ECDHE', authentication: 'NULL' }),
+  ECDH: having({ keyExchange: ['ECDHr', 'ECDHe', 'ECDHE', 'ECDHEPSK'] }),
 
-  kPSK: match({ keyExchange: 'PSK' }),
-  aPSK: match({ authentication: 'PSK' }),
-  PSK: match({ keyExchange: ['PSK', 'RSAPSK', 'DHEPSK', 'ECDHEPSK'] }),
-  'kRSAPSK RSAPSK': match({ keyExchange: 'RSAPSK' }),
-  'kDHEPSK kEDHPSK DHEPSK EDHPSK': match({ keyExchange: 'DHEPSK' }),
-  'kECDHEPSK kEECDHPSK ECDHEPSK EECDHPSK': match({ keyExchange: 'ECDHEPSK' }),
-  'SRP kSRP': match({ keyExchange: 'SRP' }),
-  aSRP: match({ authentication: 'SRP' }),
-  'KRB5 kKRB5 aKRB5': match({ keyExchange: 'KRB5' }),
-  'FZA kFZA aFZA': match({ keyExchange: 'FZA' }),
-  eFZA: match({ cipher: 'FZA' }),
-  kGOST: match({ keyExchange: 'GOST' }),
-  aGOST: match({ authentication: ['GOST94', 'GOST01', 'GOST12'] }),
-  aGOST94: match({ authentication: 'GOST94' }),
-  aGOST01: match({ authentication: 'GOST01' }),
-  aGOST12: match({ authentication: 'GOST12' }),
+  kPSK: having({ keyExchange: 'PSK' }),
+  aPSK: having({ authentication: 'PSK' }),
+  PSK: having({ keyExchange: ['PSK', 'RSAPSK', 'DHEPSK', 'ECDHEPSK'] }),
+  'kRSAPSK RSAPSK': having({ keyExchange: 'RSAPSK' }),
+  'kDHEPSK kEDHPSK DHEPSK EDHPSK': having({ keyExchange: 'DHEPSK' }),
+  'kECDHEPSK kEECDHPSK ECDHEPSK EECDHPSK': having({ keyExchange: 'ECDHEPSK' }),
+  'SRP kSRP': having({ keyExchange: 'SRP' }),
+  aSRP: having({ authentication: 'SRP' }),
+  'KRB5 kKRB5 aKRB5': having({ keyExchange: 'KRB5' }),
+  'FZA kFZA aFZA': having({ keyExchange: 'FZA' }),
+  eFZA: having({ cipher: 'FZA' }),
+  kGOST: having({ keyExchange: 'GOST' }),
+  aGOST: having({ authentication: ['GOST94', 'GOST01', 'GOST12'] }),
+  aGOST94: having({ authentication: 'GOST94' }),
+  aGOST01: having({ authentication: 'GOST01' }),
+  aGOST12: having({ authentication: 'GOST12' }),
 
-  AES: match({ cipher: 'AES' }),
-  AES128: match({ cipher: 'AES', keyBits: 128 }),
-  AES256: match({ cipher: 'AES', keyBits: 256 }),
-  AESGCM: match({ cipher: 'AES', mode: 'GCM' }),
-  AESCCM: match({ cipher: 'AES', mode: ['CCM', 'CCM8'] }),
-  AESCCM8: match({ cipher: 'AES', mode: 'CCM8' }),
-  CHACHA20: match({ cipher: 'CHACHA20' }),
-  ARIA: match({ cipher: 'ARIA' }),
-  ARIA128: match({ cipher: 'ARIA', keyBits: 128 }),
-  ARIA256: match({ cipher: 'ARIA', keyBits: 256 }),
-  ARIAGCM: match({ cipher: 'ARIA', mode: 'GCM' }),
-  CAMELLIA: match({ cipher: 'CAMELLIA' }),
-  CAMELLIA128: match({ cipher: 'CAMELLIA', keyBits: 128 }),
-  CAMELLIA256: match({ cipher: 'CAMELLIA', keyBits: 256 }),
-  '3DES': match({ cipher: '3DES' }),
-  DES: match({ cipher: 'DES' }),
-  RC4: match({ cipher: 'RC4' }),
-  RC2: match({ cipher: 'RC2' }),
-  IDEA: match({ cipher: 'IDEA' }),
-  SEED: match({ cipher: 'SEED' }),
-  GOST89: match({ cipher: 'GOST89' }),
-  CBC: match({ mode: 'CBC' }),
+  AES: having({ cipher: 'AES' }),
+  AES128: having({ cipher: 'AES', keyBits: 128 }),
+  AES256: having({ cipher: 'AES', keyBits: 256 }),
+  AESGCM: having({ cipher: 'AES', mode: 'GCM' }),
+  AESCCM: having({ cipher: 'AES', mode: ['CCM', 'CCM8'] }),
+  AESCCM8: having({ cipher: 'AES', mode: 'CCM8' }),
+  CHACHA20: having({ cipher: 'CHACHA20' }),
+  ARIA: having({ cipher: 'ARIA' }),
+  ARIA128: having({ cipher: 'ARIA', keyBits: 128 }),
+  ARIA256: having({ cipher: 'ARIA', keyBits: 256 }),
+  ARIAGCM: having({ cipher: 'ARIA', mode: 'GCM' }),
+  CAMELLIA: having({ cipher: 'CAMELLIA' }),
+  CAMELLIA128: having({ cipher: 'CAMELLIA', keyBits: 128 }),
+  CAMELLIA256: having({ cipher: 'CAMELLIA', keyBits: 256 }),
+  '3DES': having({ cipher: '3DES' }),
+  DES: having({ cipher: 'DES' }),
+  RC4: having({ cipher: 'RC4' }),
+  RC2: having({ cipher: 'RC2' }),
+  IDEA: having({ cipher: 'IDEA' }),
+  SEED: having({ cipher: 'SEED' }),
+  GOST89: having({ cipher: 'GOST89' }),
+  CBC: having({ mode: 'CBC' }),
 
-  MD5: match({ digest: 'MD5' }),
-  'SHA1 SHA': match({ digest: 'SHA1' }),
-  SHA256: match({ digest: 'SHA256' }),
-  SHA384: match({ digest: 'SHA384' }),
-  GOST94: match({ digest: 'GOST94' }),
-  GOST89MAC: match({ digest: 'GOST89MAC' }),
+  MD5: having({ digest: 'MD5' }),
+  'SHA1 SHA': having({ digest: 'SHA1' }),
+  SHA256: having({ digest: 'SHA256' }),
+  SHA384: having({ digest: 'SHA384' }),
+  GOST94: having({ digest: 'GOST94' }),
+  GOST89MAC: having({ digest: 'GOST89MAC' }),
 };
 
 export type Keywords = ReadonlyMap<string, CipherSuitePredicate>;
 
-/** The standard keywords, with a target's own meanings and without the words that it lacks. */
-export function defineKeywords(changes: Record<string, CipherSuitePredicate> = {}, lacking = ''): Keywords {
-  const keywords = new Map<string, CipherSuitePredicate>();
-  for (const [synonyms, predicate] of [...Object.entries(KEYWORD_ROWS), ...Object.entries(changes)]) {
-    for (const word of synonyms.split(' ')) keywords.set(word, predicate);
+function withRows(keywords: Map<string, CipherSuitePredicate>, rows: KeywordRows): typeof keywords {
+  for (const synonyms in rows) {
+    const predicate = rows[synonyms] as CipherSuitePredicate;
+    if (synonyms.includes(' ')) for (const word of synonyms.split(' ')) keywords.set(word, predicate);
+    else keywords.set(synonyms, predicate);
   }
-  for (const word of lacking.split(/\s+/)) keywords.delete(word);
   return keywords;
 }
 
-export const STANDARD_KEYWORDS: Keywords = defineKeywords();
+export const STANDARD_KEYWORDS: Keywords = withRows(new Map(), KEYWORD_ROWS);
+
+/** The standard keywords, with a target's own meanings and without the words that it lacks. */
+export function defineKeywords(changes: KeywordRows, lacking: string): Keywords {
+  const keywords = withRows(new Map(STANDARD_KEYWORDS), changes);
+  for (const word of lacking.split(/\s+/)) keywords.delete(word);
+  return keywords;
+}
 
 /** Matches what any of these standard keywords matches. */
 export function anyKeyword(...words: string[]): CipherSuitePredicate {

@@ -59,6 +59,6 @@ export function compareWithOpenSsl(report: CipherReport, options: ComparisonOpti
   checkOptions(options, ['policy', 'certificate']);
   const suites = olderSuitesOn('openssl', report.string, options.certificate);
   const own = report.suites.filter((suite) => !isTls13(suite));
-  const same = own.map(({ id }) => id).join() === suites.map(({ id }) => id).join();
+  const same = own.length === suites.length && own.every(({ id }, index) => id === suites[index]?.id);
   return { suites, same, warnings: options.policy ? policyWarnings(report, suites, options.policy) : [] };
 }

@@ -22,12 +22,20 @@ export function checkPredicate(predicate: unknown): void {
  */
 export function matchAttributes(attributes: SuiteAttributes): CipherSuitePredicate {
   checkOptions(attributes, ATTRIBUTES);
-  const tests = Object.entries(attributes).map(([name, value]): CipherSuitePredicate => {
-    if (!Array.isArray(value)) return (suite) => suite[name as keyof CipherSuite] === value;
-    const wanted: unknown[] = [...value];
-    return (suite) => wanted.includes(suite[name as keyof CipherSuite]);
-  });
-  return matchAll(...tests);
+  const copies = Object.entries(attributes).map(([name, value]) => [name, Array.isArray(value) ? [...value] : value]);
+  return having(Object.fromEntries(copies));
+}
+
+/** `matchAttributes` for tlskit's own tables, which hold a hundred of these and need no checks. */
+export function having(attributes: SuiteAttributes): CipherSuitePredicate {
+  return (suite) => {
+    for (const name in attributes) {
+      const wanted: unknown = attributes[name as keyof SuiteAttributes];
+      const value = suite[name as keyof SuiteAttributes];
+      if (value !== wanted && !(Array.isArray(wanted) && wanted.includes(value))) return false;
+    }
+    return true;
+  };
 }
 
 /** @example matchAll(matchKeyword('ECDHE'), matchKeyword('AESGCM')); // ECDHE+AESGCM */

@@ -1,8 +1,6 @@
 import { checkArgument } from '../errors.js';
 import { isSuite } from './arguments.js';
-import { anyKeyword } from './keywords.js';
-import { type CipherSuitePredicate, matchAttributes as match, matchNot } from './predicates.js';
-import type { CipherSuite } from './suite.js';
+import type { Cipher, CipherSuite, KeyExchange } from './suite.js';
 
 export interface SuiteRating {
   readonly rating: 'strong' | 'weak' | 'insecure';
@@ -10,20 +8,17 @@ export interface SuiteRating {
   readonly reasons: readonly string[];
 }
 
-const forwardSecret = match({ keyExchange: ['any', 'ECDHE', 'DHE', 'ECDHEPSK', 'DHEPSK', 'SRP', 'ECCPWD', 'ECJPAKE'] });
-
-/** docs/ciphers.md cites the RFC behind each row. */
-const WEAKNESSES: readonly (readonly [reason: string, SuiteRating['rating'], CipherSuitePredicate])[] = [
-  ['no encryption', 'insecure', anyKeyword('eNULL')],
-  ['anonymous', 'insecure', anyKeyword('aNULL')],
-  ['export', 'insecure', anyKeyword('EXPORT')],
-  ['RC4', 'insecure', anyKeyword('RC4')],
-  ['64-bit block', 'insecure', match({ cipher: ['3DES', 'DES', 'RC2', 'IDEA', 'FZA', 'GOST89', 'MAGMA'] })],
-  ['no forward secrecy', 'weak', matchNot(forwardSecret)],
-  ['finite-field DH', 'weak', anyKeyword('DHE', 'DHEPSK')],
-  ['CBC', 'weak', anyKeyword('CBC')],
-  ['short tag', 'weak', match({ mode: 'CCM8' })],
+const FORWARD_SECRET: readonly KeyExchange[] = [
+  'any',
+  'ECDHE',
+  'DHE',
+  'ECDHEPSK',
+  'DHEPSK',
+  'SRP',
+  'ECCPWD',
+  'ECJPAKE',
 ];
+const SMALL_BLOCKS: readonly Cipher[] = ['3DES', 'DES', 'RC2', 'IDEA', 'FZA', 'GOST89', 'MAGMA'];
 
 /**
  * Rates a suite and gives the reasons.
@@ -32,12 +27,19 @@ const WEAKNESSES: readonly (readonly [reason: string, SuiteRating['rating'], Cip
  */
 export function rateCipherSuite(suite: CipherSuite): SuiteRating {
   checkArgument(isSuite(suite), 'give a suite, as findCipherSuite returns it');
-  let rating: SuiteRating['rating'] = 'strong';
+  const { keyExchange, authentication, cipher, mode, level } = suite;
+  // docs/ciphers.md cites the RFC behind each reason.
   const reasons: string[] = [];
-  // A listing rates hundreds of suites before V8 has optimised anything, so this is a plain loop.
-  for (let at = 0; at < WEAKNESSES.length; at++) {
-    const row = WEAKNESSES[at] as (typeof WEAKNESSES)[number];
-    if (row[2](suite) && reasons.push(row[0]) === 1) rating = row[1];
-  }
-  return { rating, reasons };
+  if (cipher === 'NULL') reasons.push('no encryption');
+  if (authentication === 'NULL') reasons.push('anonymous');
+  if (level === 'EXPORT40' || level === 'EXPORT56') reasons.push('export');
+  if (cipher === 'RC4') reasons.push('RC4');
+  if (SMALL_BLOCKS.includes(cipher)) reasons.push('64-bit block');
+  const isInsecure = reasons.length > 0;
+
+  if (!FORWARD_SECRET.includes(keyExchange)) reasons.push('no forward secrecy');
+  if (keyExchange === 'DHEPSK' || (keyExchange === 'DHE' && authentication !== 'NULL')) reasons.push('finite-field DH');
+  if (mode === 'CBC') reasons.push('CBC');
+  if (mode === 'CCM8') reasons.push('short tag');
+  return { rating: isInsecure ? 'insecure' : reasons.length > 0 ? 'weak' : 'strong', reasons };
 }

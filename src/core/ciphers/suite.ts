@@ -1,3 +1,4 @@
+import { remembering } from '../memoize.js';
 import type { SuiteRow } from './suite-names.js';
 
 export type KeyExchange =
@@ -183,40 +184,62 @@ const LEVELS: Partial<Record<Cipher, CipherSuite['level']>> = {
   SEED: 'MEDIUM',
 };
 
-function rowFor<Row extends readonly [string, ...unknown[]]>(name: string, table: readonly Row[]): Row {
-  return table.find((row) => name.includes(row[0])) as Row;
+function rowFor<Row extends readonly [string, ...unknown[]]>(text: string, table: readonly Row[]): Row {
+  let at = 0;
+  while (!text.includes((table[at] as Row)[0])) at++;
+  return table[at] as Row;
 }
 
-function protocolOf(id: number | null, name: string): CipherSuite['protocol'] {
-  if (name.startsWith('SSL_CK_')) return 'SSLv2';
-  if (!name.includes('_WITH_') || name.includes('_MGM_')) return 'TLSv1.3';
-  if (/SHA256|SHA384|CCM|ECDHE_PSK|GOSTR341112/.test(name)) return 'TLSv1.2';
-  return (id !== null && id <= 0x2b) || name.includes('FORTEZZA') ? 'SSLv3' : 'TLSv1';
+type Handshake = Pick<CipherSuite, 'keyExchange' | 'authentication'> & { readonly exportBits: 40 | 56 | undefined };
+type Protection = Pick<CipherSuite, 'cipher' | 'keyBits' | 'mode' | 'digest'>;
+
+function readHandshake(text: string): Handshake {
+  const exportAt = text.indexOf('_EXPORT');
+  const row = HANDSHAKES[text.startsWith('SSL_CK_') ? 'RSA' : text.slice(4, exportAt < 0 ? undefined : exportAt)];
+  const exportBits = exportAt < 0 ? undefined : text.endsWith('1024') ? 56 : 40;
+  return { keyExchange: row?.[0] ?? 'any', authentication: row?.[1] ?? 'any', exportBits };
+}
+
+function readProtection(text: string): Protection {
+  const { 1: cipher, 2: keyBits } = rowFor(text, CIPHERS);
+  return { cipher, keyBits, mode: rowFor(text, MODES)[1], digest: rowFor(text, DIGESTS)[1] };
+}
+
+// Hundreds of names are made of a few dozen halves, and this runs at every start.
+const knownHandshakes = remembering<Handshake>(Infinity);
+const knownProtections = remembering<Protection>(Infinity);
+
+function olderProtocol(row: SuiteRow, handshake: Handshake, { digest }: Protection): CipherSuite['protocol'] {
+  const { keyExchange, authentication } = handshake;
+  if (digest === 'SHA256' || digest === 'SHA384' || keyExchange === 'ECDHEPSK' || authentication === 'GOST12')
+    return 'TLSv1.2';
+  return (row[0] !== null && row[0] <= 0x2b) || keyExchange === 'FZA' ? 'SSLv3' : 'TLSv1';
 }
 
 /** A suite's name spells out its attributes, so the table holds only names. */
 export function suiteFromRow(row: SuiteRow): CipherSuite {
-  // This runs at every start, before V8 has optimised it, and array destructuring is slow until then.
+  // Array destructuring is slow until V8 has optimised it.
   const { 0: id, 1: name, 2: openSslName = name } = row;
-  const protocol = protocolOf(id, name);
-  const handshake = protocol === 'SSLv2' ? 'RSA' : name.slice(4, name.search(/_EXPORT|_WITH_/));
-  const { 0: keyExchange, 1: authentication } =
-    (protocol !== 'TLSv1.3' && HANDSHAKES[handshake]) || (['any', 'any'] as const);
-  const { 1: cipher, 2: keyBits } = rowFor(name, CIPHERS);
-  const exportBits = name.includes('EXPORT1024') ? 56 : name.includes('EXPORT') ? 40 : undefined;
+  const middle = name.indexOf('_WITH_');
+  const isForSsl2 = name.startsWith('SSL_CK_');
+  const protection = knownProtections(middle < 0 || isForSsl2 ? name : name.slice(middle), readProtection);
+  const { cipher, keyBits, mode } = protection;
+  const isForTls13 = middle < 0 || mode === 'MGM';
+  const handshake = knownHandshakes(isForTls13 ? '' : name.slice(0, middle), readHandshake);
+  const { keyExchange, authentication, exportBits } = handshake;
   return Object.freeze({
     id,
     name,
     openSslName,
-    aliases: row.slice(3) as string[],
-    protocol,
+    aliases: row.length > 3 ? (row.slice(3) as string[]) : [],
+    protocol: isForTls13 ? 'TLSv1.3' : isForSsl2 ? 'SSLv2' : olderProtocol(row, handshake, protection),
     keyExchange,
     authentication,
     cipher,
-    mode: rowFor(name, MODES)[1],
+    mode,
     keyBits,
     strengthBits: exportBits ?? keyBits,
-    digest: protocol === 'TLSv1.3' ? 'AEAD' : rowFor(name, DIGESTS)[1],
+    digest: isForTls13 ? 'AEAD' : protection.digest,
     level: exportBits ? (`EXPORT${exportBits}` as const) : (LEVELS[cipher] ?? 'HIGH'),
   });
 }

@@ -12,7 +12,6 @@ export function parseTls13List(text: string, target: Target): { suites: CipherSu
   checkLength(text);
   const suites: CipherSuite[] = [];
   const warnings: Warning[] = [];
-  const tls13Names = target.suites.filter(isTls13).map((suite) => suite.name);
 
   for (const { 0: name, index: start } of text.matchAll(/[^:\s](?:[^:]*[^:\s])?/g)) {
     const suite = target.skipsUnknownTls13Names
@@ -23,6 +22,7 @@ export function parseTls13List(text: string, target: Target): { suites: CipherSu
       continue;
     }
     const known = findCipherSuite(name);
+    const tls13Names = target.suites.filter(isTls13).map((own) => own.name);
     const misplaced = known !== undefined && !isTls13(known);
     const hint = misplaced
       ? 'it belongs in the cipher string'

@@ -1,6 +1,6 @@
 import { FFDHE_GROUPS, Group, groupStrength, POST_QUANTUM_GROUPS } from '../groups.js';
 import { anyKeyword } from '../keywords.js';
-import { matchAttributes as match, matchNot } from '../predicates.js';
+import { having, matchNot } from '../predicates.js';
 import { type CipherSuite, isRfc8446Suite, isTls13 } from '../suite.js';
 import { requireCipherSuite } from '../suites.js';
 import type { ProtocolVersion } from '../usable.js';
@@ -63,7 +63,7 @@ function bcp195(): Policy {
         'under 128 bits of security',
         rfc(9325, '4.1'),
       ],
-      [match({ keyExchange: ['RSA', 'RSAPSK'] }), 'RSA key exchange', update('4')],
+      [having({ keyExchange: ['RSA', 'RSAPSK'] }), 'RSA key exchange', update('4')],
       [anyKeyword('kDHE', 'kDHEPSK'), 'finite-field DH', update('3')],
       [anyKeyword('kDH', 'kECDH'), 'fixed DH', update('2')],
       [anyKeyword('aNULL'), 'anonymous', rfc(9325, '5.1')],
@@ -106,7 +106,7 @@ function nist(): Policy {
       [anyKeyword('aNULL'), 'anonymous', section('3.3.1')],
       [anyKeyword('kRSA'), 'RSA key exchange', section('3.3.1')],
       [
-        matchNot(match({ keyExchange: ['any', 'RSA', 'ECDHE', 'DHE', 'ECDHe', 'ECDHr', 'DHr', 'DHd'] })),
+        matchNot(having({ keyExchange: ['any', 'RSA', 'ECDHE', 'DHE', 'ECDHe', 'ECDHr', 'DHr', 'DHd'] })),
         'not a listed key exchange',
         section('3.3.1'),
       ],

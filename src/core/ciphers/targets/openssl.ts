@@ -1,26 +1,21 @@
+import { memoize } from '../../memoize.js';
 import type { Rule } from '../engine.js';
 import { anyKeyword, defineKeywords, type Keywords } from '../keywords.js';
-import {
-  type CipherSuitePredicate,
-  matchAttributes as match,
-  matchAll,
-  matchNot,
-  matchNothing,
-} from '../predicates.js';
-import { type CipherSuite, isAead, isRfc8446Suite, isTls13 } from '../suite.js';
+import { type CipherSuitePredicate, having, matchAll, matchNot, matchNothing } from '../predicates.js';
+import { type CipherSuite, isAead, isRfc8446Suite, isTls13, type KeyExchange } from '../suite.js';
 import { CIPHER_SUITES } from '../suites.js';
 import { DEFAULT_TLS13_NAMES, orderBy, type Target, USUAL_GROUPS } from './target.js';
 
 /** sect163k1 to brainpoolP512r1. */
 const OLDER_CURVES = Array.from({ length: 28 }, (_, index) => index + 1);
 
-const usesPsk = anyKeyword('PSK');
+const KEY_EXCHANGES: readonly KeyExchange[] = ['ECDHE', 'DHE', 'RSA', 'ECDHEPSK', 'DHEPSK', 'RSAPSK', 'PSK', 'SRP'];
 
 /** The suites of a stock build, which leaves out 3DES, RC4, SEED and IDEA. */
 function isBuiltIn(suite: CipherSuite): boolean {
   const { id, cipher, mode, keyExchange, authentication } = suite;
   if (isTls13(suite)) return isRfc8446Suite(suite);
-  if (!/^((EC)?DHE(PSK)?|RSA(PSK)?|PSK|SRP)$/.test(keyExchange) || id === null || id >= 0xd000) return false;
+  if (!KEY_EXCHANGES.includes(keyExchange) || id === null || id >= 0xd000) return false;
   if (cipher === 'ARIA') return mode === 'GCM' && authentication !== 'NULL';
   if (cipher === 'CAMELLIA') return mode === 'CBC';
   return cipher === 'AES' || cipher === 'CHACHA20' || cipher === 'NULL';
@@ -29,7 +24,8 @@ function isBuiltIn(suite: CipherSuite): boolean {
 /** OpenSSL files a suite under the oldest protocol that it will use it with. */
 function oldestProtocol(suite: CipherSuite): CipherSuite['protocol'] {
   if (isAead(suite)) return isTls13(suite) ? 'TLSv1.3' : 'TLSv1.2';
-  if (suite.digest === 'SHA256' || suite.digest === 'SHA384') return usesPsk(suite) ? 'TLSv1' : 'TLSv1.2';
+  if (suite.digest === 'SHA256' || suite.digest === 'SHA384')
+    return suite.keyExchange.endsWith('PSK') ? 'TLSv1' : 'TLSv1.2';
   return suite.keyExchange.startsWith('ECDHE') ? 'TLSv1' : 'SSLv3';
 }
 
@@ -42,7 +38,8 @@ export function builtInSuites(): CipherSuite[] {
 }
 
 function inOpenSslOrder(suites: readonly CipherSuite[]): CipherSuite[] {
-  return orderBy(suites, (suite) => [
+  const highestIdFirst = suites.toSorted((a, b) => (b.id ?? 0) - (a.id ?? 0));
+  return orderBy(highestIdFirst, (suite) => [
     suite.keyExchange === 'ECDHE' || suite.keyExchange === 'DHE',
     isAead(suite),
     suite.protocol === 'TLSv1.2',
@@ -56,7 +53,6 @@ function inOpenSslOrder(suites: readonly CipherSuite[]): CipherSuite[] {
     suite.cipher === 'AES',
     suite.keyExchange === 'ECDHE' && suite.authentication === 'ECDSA',
     suite.keyExchange === 'ECDHE',
-    suite.id ?? 0,
   ]);
 }
 
@@ -69,7 +65,7 @@ const ownKeywords = (): Keywords =>
       RSA: anyKeyword('kRSA'),
       DH: anyKeyword('kDHE'),
       ECDH: anyKeyword('kECDHE'),
-      FIPS: matchAll(match({ cipher: 'AES', mode: ['CBC', 'GCM'] }), matchNot(anyKeyword('SRP'))),
+      FIPS: matchAll(having({ cipher: 'AES', mode: ['CBC', 'GCM'] }), matchNot(anyKeyword('SRP'))),
     },
     `EXP EXPORT EXPORT40 EXPORT56 SSLv2 kDHr kDHd kDH aDH kECDHr kECDHe kECDH aECDH EECDHE
    RSAPSK kEDHPSK DHEPSK EDHPSK kEECDHPSK ECDHEPSK EECDHPSK KRB5 kKRB5 aKRB5 FZA kFZA aFZA eFZA
@@ -86,20 +82,23 @@ function combine(words: readonly string[], predicates: CipherSuitePredicate[]): 
 
 function suiteB(word: string, ...keyBits: number[]): { word: string; rules: Rule[]; final: boolean } {
   const kind = { keyExchange: 'ECDHE', authentication: 'ECDSA', cipher: 'AES', mode: 'GCM' } as const;
-  const rules = keyBits.map((bits): Rule => ({ action: 'add', matches: match({ ...kind, keyBits: bits }) }));
+  const rules = keyBits.map((bits): Rule => ({ action: 'add', matches: having({ ...kind, keyBits: bits }) }));
   return { word, rules, final: true };
 }
+
+const byOpenSslName = memoize(
+  (suites: readonly CipherSuite[]) => new Map(suites.map((suite) => [suite.openSslName, suite])),
+);
 
 /** OpenSSL 3.0 as Debian builds it. */
 export function openssl(builtIn = builtInSuites()): Target {
   const suites = inOpenSslOrder(builtIn);
-  const byName = new Map(suites.map((suite) => [suite.openSslName, suite]));
   return {
     name: 'openssl',
     title: 'OpenSSL 3.0',
     suites,
     supported: suites,
-    findSuite: (name) => byName.get(name),
+    findSuite: (name) => byOpenSslName(suites).get(name),
     keywords: ownKeywords(),
     macros: new Map(),
     openings: [

@@ -77,22 +77,25 @@ export interface Target extends EngineQuirks {
   };
 }
 
-/** Orders suites by a list of preferences, the weightiest first. True and higher numbers (of 16 bits) come first. */
+function rankOf(parts: readonly (number | boolean)[]): number {
+  let rank = 0;
+  for (let at = 0; at < parts.length; at++) {
+    const part = parts[at] as number | boolean;
+    rank = part === true ? rank * 2 + 1 : part === false ? rank * 2 : rank * 0x200 + part;
+  }
+  return rank;
+}
+
+/** Orders suites by a list of preferences, the weightiest first. True and higher numbers (under 512) come first. */
 export function orderBy(
   suites: readonly CipherSuite[],
   preferences: (suite: CipherSuite) => readonly (number | boolean)[],
 ): CipherSuite[] {
-  // This runs at every start, before V8 has optimised it: plain loops and a native sort take a third of the time.
-  const byRank = new Map<number, CipherSuite[]>();
-  for (const suite of suites) {
-    const parts = preferences(suite);
-    let rank = 0;
-    for (let at = 0; at < parts.length; at++)
-      rank = typeof parts[at] === 'number' ? rank * 0x10000 + (parts[at] as number) : rank * 2 + (parts[at] ? 1 : 0);
-    if (!byRank.get(rank)?.push(suite)) byRank.set(rank, [suite]);
-  }
-  const ordered: CipherSuite[] = [];
-  for (const rank of Float64Array.from(byRank.keys()).sort().reverse())
-    ordered.push(...(byRank.get(rank) as CipherSuite[]));
-  return ordered;
+  // This runs at every start, before V8 has optimised it, and a sort with no callback takes a third of the time.
+  const count = suites.length;
+  const keys = new Float64Array(count);
+  for (let at = 0; at < count; at++)
+    keys[at] = rankOf(preferences(suites[at] as CipherSuite)) * count + (count - 1 - at);
+  keys.sort().reverse();
+  return suites.map((_, at) => suites[count - 1 - ((keys[at] as number) % count)] as CipherSuite);
 }

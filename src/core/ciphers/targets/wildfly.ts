@@ -1,8 +1,8 @@
 import { FFDHE_GROUPS } from '../groups.js';
 import { anyKeyword, defineKeywords, type Keywords } from '../keywords.js';
-import { type CipherSuitePredicate, matchAttributes as match, matchAll, matchNot } from '../predicates.js';
+import { type CipherSuitePredicate, having, matchAll, matchNot } from '../predicates.js';
 import { type CipherSuite, isRfc8446Suite, isTls13 } from '../suite.js';
-import { CIPHER_SUITES, indexByName, lookUpName } from '../suites.js';
+import { CIPHER_SUITES, lookUpName } from '../suites.js';
 import { DEFAULT_RULES } from './standard.js';
 import type { Target } from './target.js';
 
@@ -57,7 +57,7 @@ const ownKeywords = (): Keywords =>
       DH: anyKeyword('aDH', 'aECDH', 'ADH', 'AECDH'),
       ECDH: anyKeyword('kECDH', 'kECDHE'),
       PSK: anyKeyword('aPSK', 'kPSK'),
-      kECDEHPSK: match({ keyExchange: 'ECDHEPSK' }),
+      kECDEHPSK: having({ keyExchange: 'ECDHEPSK' }),
     },
     `ALL COMPLEMENTOFALL COMPLEMENTOFDEFAULT TLSv1.0 EECDH kECDHEPSK SRP kSRP aSRP KRB5 kKRB5 aKRB5
    aGOST12 GOST89 AESCCM AESCCM8 CHACHA20 CBC`,
@@ -66,13 +66,12 @@ const ownKeywords = (): Keywords =>
 /** WildFly Elytron 2.6 as it behaves, which is not quite as its document says. */
 export function wildfly(): Target {
   const suites = CIPHER_SUITES.filter(isKnown).map(respelt);
-  const byName = indexByName(suites);
   return {
     name: 'wildfly',
     title: 'WildFly',
     suites,
     supported: JDK_17.flatMap((id) => suites.filter((suite) => suite.id === id)),
-    findSuite: (name) => lookUpName(byName, name),
+    findSuite: (name) => lookUpName(suites, name),
     keywords: new Map([...ownKeywords()].map(([word, predicate]) => [word, byBelief(predicate)])),
     macros: new Map([
       ['DEFAULT', DEFAULT_RULES.map(({ action, matches }) => ({ action, matches: byBelief(matches) }))],
@@ -85,7 +84,10 @@ export function wildfly(): Target {
       !isFirst ? 'skip-word' : action === 'add' || !isLast ? 'refuse' : 'skip-rule',
     // Its parser takes EDH for DHE in a name and the other way round, but its matcher does not.
     isDeadName: (word) =>
-      byName.get(word.replace(/\b(DHE|EDH)\b/, (part) => (part === 'DHE' ? 'EDH' : 'DHE')))?.keyExchange === 'DHE',
+      lookUpName(
+        suites,
+        word.replace(/\b(DHE|EDH)\b/, (part) => (part === 'DHE' ? 'EDH' : 'DHE')),
+      )?.keyExchange === 'DHE',
     strengthOf: (suite) => (suite.id === 0x0019 ? 128 : suite.keyBits),
     removedComeFirst: false,
     securityLevels: 'refuse',
