@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { arrange } from '../core/stores/convert.js';
 import { privateKeysOf } from '../core/stores/read-keys.js';
 import { certificatesIn } from '../core/x509/parse.js';
+import { theLeafOf } from '../core/x509/path/leaves.js';
 import { planOutputs, readEarlierOutput } from '../terminal/destinations.js';
 import { pathsRead } from '../terminal/input.js';
 import { resolvePassphrase } from '../terminal/passphrases.js';
@@ -12,7 +13,7 @@ import { productsOf } from './converting/products.js';
 import { readSources, type Sources } from './converting/sources.js';
 import { readOpening } from './inputs/load.js';
 import { ASK, askNewPassphrase } from './inputs/new-passphrase.js';
-import { selectionOptions } from './inputs/selection.js';
+import { checkAlgorithm, selectionOptions } from './inputs/selection.js';
 import { choice, defineCommand, option, repeatable } from './options/define.js';
 import { keyInputOptions } from './options/key-options.js';
 import { forceOption, formatOption, passoutOption } from './options/output-options.js';
@@ -40,6 +41,12 @@ async function printedOf(
   return (await import('./printing/printed.js')).printed(signed ?? (key ? [{ key }] : []), flags);
 }
 
+/** With no key to say which is meant, the public key would be that of whichever holder came first. */
+function refuseSeveralHolders(parts: Sources['parts']): void {
+  const certificates = parts.flatMap((part) => part.certificates);
+  if (certificates.length > 1 && parts.every(({ keys }) => keys.length === 0)) theLeafOf(certificates);
+}
+
 async function convertFiles(paths: readonly string[], flags: ConvertFlags): Promise<void> {
   setVolume(flags);
   checkConvertFlags(flags);
@@ -54,6 +61,8 @@ async function convertFiles(paths: readonly string[], flags: ConvertFlags): Prom
     only: only === 'keyless' ? (hasKey ? 'issuers' : undefined) : only === 'key' ? undefined : only,
     keepOrder: flags.keepOrder ?? first !== undefined,
   });
+  if (converted.publicKey) checkAlgorithm(converted.publicKey, flags);
+  if (flags.pubout !== undefined) refuseSeveralHolders(parts);
   const encrypts = converted.privateKey !== null || flags.truststore !== undefined;
   const material = {
     ...converted,

@@ -1,12 +1,14 @@
 import type { Command } from 'commander';
+import { TlskitError } from '../core/errors.js';
+import { readContents } from '../core/stores/contents.js';
 import type { Inspection } from '../core/stores/inspect.js';
-import { inspect } from '../core/stores/inspect.js';
+import { inspectContents } from '../core/stores/inspect.js';
 import { Exit, failOnWarnings, raiseExitStatus, reportError, usageError } from '../terminal/exit-status.js';
 import { nameOfInput } from '../terminal/input.js';
 import { openFile } from '../terminal/passphrases.js';
 import { note, printJson, printLines, setVolume, warn } from '../terminal/print.js';
 import { parseDuration } from './inputs/duration.js';
-import { loadKey, readOpening } from './inputs/load.js';
+import { formMismatch, loadKey, readOpening } from './inputs/load.js';
 import { selectionOptions } from './inputs/selection.js';
 import { defineCommand, option } from './options/define.js';
 import type { GateFlags } from './options/gate-options.js';
@@ -50,11 +52,10 @@ async function inspectFiles(paths: readonly string[], flags: InspectFlags): Prom
   setVolume(flags);
   const checkEnd = flags.checkend === undefined ? undefined : parseDuration(flags.checkend, '-checkend');
   const opening = readOpening(flags);
-  if (flags.print ?? flags.first ?? flags.expect ?? flags.inform) {
+  const selects = (flags.first ?? flags.expect ?? flags.inform) !== undefined;
+  if (flags.print || (selects && flags.out !== undefined)) {
     if ((flags.json ?? flags.key ?? flags.checkend ?? flags.full) !== undefined)
-      throw usageError(
-        '-json, -key, -checkend and -full do not go with -print, -first, -expect and -inform; run twice',
-      );
+      throw usageError('-json, -key, -checkend and -full do not go with -print and -out; run twice');
     await (await import('./printing/print-files.js')).printFiles(paths, flags, opening);
     if (flags.strict) failOnWarnings();
     return;
@@ -63,12 +64,19 @@ async function inspectFiles(paths: readonly string[], flags: InspectFlags): Prom
     throw usageError('-out, -nameopt and -dateopt are for -print; add -print FIELD');
   const { passphrase: given, keyPassphrase } = opening;
   const key = flags.key === undefined ? undefined : await loadKey(flags.key, opening);
+  // Beside -key, the alias is that key's.
+  const alias = key ? undefined : opening.alias;
 
   for (const [index, path] of paths.entries()) {
     try {
-      const inspection = await openFile(path, given, (bytes, passphrase) =>
-        inspect(bytes, { passphrase, keyPassphrase, key, checkEnd }),
-      );
+      const inspection = await openFile(path, given, async (bytes, passphrase) => {
+        let contents = await readContents(bytes, { passphrase, keyPassphrase });
+        const mismatch = formMismatch(bytes, flags.inform);
+        if (mismatch) throw new TlskitError('invalid-input', mismatch);
+        if (selects || alias !== undefined)
+          contents = await (await import('./printing/inspected-part.js')).inspectedPart(contents, flags, alias, path);
+        return inspectContents(contents, { keyPassphrase, key, checkEnd });
+      });
       report(nameOfInput(path), inspection, flags, index === 0);
     } catch (error) {
       raiseExitStatus(reportError(error));
@@ -98,7 +106,7 @@ export const command: Command = defineCommand(
   option('--out <file>', 'where -print goes; stdout by default'),
   forceOption().hideHelp(),
   ...gateOptions(),
-  ...keyInputOptions(),
+  ...keyInputOptions('which entry of a store to show or, with -key, which key to read'),
 )
   .argument('<file...>', 'the files, or - for stdin')
   .action(inspectFiles);

@@ -1,12 +1,13 @@
 import { createPrivateKey, createPublicKey } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { convert, createPkcs12, inspect } from '../../src/core/index.ts';
+import { convert, createPkcs12, createTrustStore, inspect } from '../../src/core/index.ts';
 import { certificate, newKey, pems, SERVER } from '../support/pki.js';
 import { failureOf, workspace } from '../support/run.js';
 
 const root = certificate('CN=Root');
 const middle = certificate('CN=Middle', { issuer: root });
 const leaf = certificate('CN=a.test', { issuer: middle, extensions: SERVER });
+const other = certificate('CN=b.test', { issuer: middle, extensions: SERVER });
 const KEY = createPrivateKey(leaf.key.pem);
 const STORE = await createPkcs12({
   key: KEY,
@@ -38,7 +39,6 @@ test.each([
 });
 
 test('the key picks the leaf, and a certificate outside the chain is kept and named', async () => {
-  const other = certificate('CN=b.test', { issuer: middle, extensions: SERVER });
   expect(await convert([pems(other, root, middle, leaf), leaf.key.pem])).toMatchObject({
     certificates: [leaf, middle, root, other].map(({ pem }) => pem),
     warnings: [{ code: 'outside-chain', message: expect.stringContaining('CN=b.test') }],
@@ -105,4 +105,35 @@ test.each([
 
 test('a name that promises a store, and a key that goes nowhere, are pointed out', () => {
   expect(withFiles().tlskit('convert mixed.pem a.key -out b.pfx').stderr).toMatch(/use -p12.*key is not written/s);
+});
+
+test("another holder's certificate is not taken for a wrong CA, but another CA is", async () => {
+  const codes = async (...more) => (await convert(pems(leaf, middle, ...more))).warnings.map(({ code }) => code);
+  expect(await codes(other)).toEqual(['outside-chain']);
+  expect(await codes(certificate('CN=Stranger'))).toEqual(['missing-intermediate']);
+});
+
+test('a mark of distrust is not dropped in silence', async () => {
+  const rejectsServers = Buffer.from('300ca00a06082b06010505070301', 'hex');
+  const marked = Buffer.concat([root.der, rejectsServers]);
+  expect((await convert(marked)).warnings).toMatchObject([{ code: 'distrust-lost' }]);
+  expect((await convert([pems(leaf, middle), marked], { noRoot: true })).warnings).toEqual([]);
+});
+
+test.each([
+  ['two.pem -pubout -', '2 holders'],
+  ['mixed.pem a.key -keep-order -p12 b.p12 -passout pass:secret', 'leave out -keep-order'],
+  ['mixed.pem -expect RSA', 'the key is EC, not RSA'],
+])('convert %s is refused', (line, message) => {
+  const { tlskit, write } = withFiles();
+  write('two.pem', pems(leaf, other));
+  expect(tlskit(`convert ${line}`)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+});
+
+test('-chain opens a store of roots with -passin', async () => {
+  const { mustTlskit, write } = workspace();
+  write('trust.p12', await createTrustStore({ certificates: [root.pem], passphrase: 's', legacy: true }));
+  expect(mustTlskit('convert - -chain -CAfile trust.p12 -passin pass:s', { input: pems(leaf, middle) })).toBe(
+    pems(leaf, middle, root),
+  );
 });

@@ -1,8 +1,8 @@
-import { TlskitError } from '../../core/errors.js';
+import { hasCode, TlskitError } from '../../core/errors.js';
 import type { Contents } from '../../core/stores/contents.js';
 import type { Gathered } from '../../core/stores/convert.js';
-import { arrange, gather, unknownAlias } from '../../core/stores/convert.js';
-import { aliasesIn } from '../../core/stores/pick-entry.js';
+import { arrange, gather } from '../../core/stores/convert.js';
+import { aliasesIn, unknownAlias } from '../../core/stores/pick-entry.js';
 import { certificatesIn } from '../../core/x509/parse.js';
 import { assessChain } from '../../core/x509/path/assess-chain.js';
 import { Pool } from '../../core/x509/path/pool.js';
@@ -19,10 +19,18 @@ export interface Sources {
 }
 
 /** The CAs above the leaf that `-chain` finds among the trusted ones. */
-async function trustedIssuers(parts: readonly Gathered[], flags: ConvertFlags): Promise<Gathered[]> {
+async function trustedIssuers(
+  parts: readonly Gathered[],
+  flags: ConvertFlags,
+  { passphrase }: Opening,
+): Promise<Gathered[]> {
   const [leafPem] = arrange(parts, {}).certificates;
   if (leafPem === undefined) return [];
-  const roots = await loadRoots(flags, {});
+  // The passphrase is most likely the key's, so the roots get it only if they need one.
+  const roots = await loadRoots(flags).catch((error: unknown) => {
+    if (passphrase === undefined || !hasCode(error, 'passphrase-required')) throw error;
+    return loadRoots(flags, { passphrase });
+  });
   const pool = new Pool([...parts.flatMap(({ certificates }) => certificates), ...roots.certificates]);
   const [{ der }] = certificatesIn(leafPem);
   const [leaf] = pool.certificates.filter((certificate) => certificate.der.equals(der));
@@ -32,7 +40,7 @@ async function trustedIssuers(parts: readonly Gathered[], flags: ConvertFlags): 
     const problem = `${labelOf(top)} was issued by ${labelOfName(top.issuer)}, which is not in ${roots.source}`;
     throw new TlskitError('invalid-input', `${problem}; give that CA with -CAfile, or leave out -chain`);
   }
-  return [{ keys: [], certificates: path, requests: [], alias: undefined, hasAskedAlias: false }];
+  return [{ keys: [], certificates: path, requests: [], distrusted: [], alias: undefined, hasAskedAlias: false }];
 }
 
 export async function readSources(paths: readonly string[], flags: ConvertFlags, opening: Opening): Promise<Sources> {
@@ -56,5 +64,5 @@ export async function readSources(paths: readonly string[], flags: ConvertFlags,
   const namesOutput = (flags.p12 ?? flags.truststore) !== undefined;
   if (alias !== undefined && !namesOutput && !parts.some(({ hasAskedAlias }) => hasAskedAlias))
     throw unknownAlias(alias, files.flatMap(aliasesIn));
-  return { files, parts: flags.chain ? [...parts, ...(await trustedIssuers(parts, flags))] : parts };
+  return { files, parts: flags.chain ? [...parts, ...(await trustedIssuers(parts, flags, opening))] : parts };
 }

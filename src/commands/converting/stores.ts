@@ -1,4 +1,6 @@
 import { plural } from '../../core/text.js';
+import { certificatesIn, holdsKey } from '../../core/x509/parse.js';
+import { usageError } from '../../terminal/exit-status.js';
 import { warnOfStorePassphrase } from '../outputs.js';
 import { certificatesFor, keyFor, type Material, type Product } from './material.js';
 import type { ConvertFlags } from './plan.js';
@@ -18,6 +20,8 @@ export function storeProducts(material: Material, flags: ConvertFlags): Product[
       chainAliases: flags.chainAlias,
       legacy,
     };
+    if (flags.keepOrder && !holdsKey(certificatesIn(store.certificates[0] as string)[0], store.key))
+      throw usageError("-p12 needs the key's certificate first; leave out -keep-order");
     const what = `the key and ${plural(store.certificates.length, 'certificate')} as PKCS#12`;
     products.push({
       option: '-p12',

@@ -1,6 +1,6 @@
 import type { Option } from 'commander';
 import { TlskitError } from '../../core/errors.js';
-import { algorithmOf } from '../../core/keys/key.js';
+import { algorithmOf, type Key } from '../../core/keys/key.js';
 import type { Contents } from '../../core/stores/contents.js';
 import { wrongContent } from '../../core/x509/blocks.js';
 import { nameOfInput } from '../../terminal/input.js';
@@ -30,7 +30,8 @@ export function selectionOptions(): Option[] {
   ];
 }
 
-export async function select(contents: Contents, { first, expect }: SelectionFlags, path: string): Promise<Contents> {
+export async function select(contents: Contents, flags: SelectionFlags, path: string): Promise<Contents> {
+  const { first, expect } = flags;
   let { items } = contents;
   if (first) {
     const kind = KINDS[first];
@@ -39,13 +40,16 @@ export async function select(contents: Contents, { first, expect }: SelectionFla
     if (found.length > 1) note(`note: ${nameOfInput(path)} holds ${found.length} ${kind}s, and only the first is read`);
     items = found.slice(0, 1);
   }
-  for (const item of expect ? items : []) {
-    const algorithm = 'open' in item ? (algorithmOf(await item.open()) ?? 'unknown') : expect;
-    if (algorithm?.replace('-PSS', '') !== expect)
-      throw new TlskitError(
-        'invalid-input',
-        `the key is ${algorithm}, not ${expect}; tlskit pkey takes a key of any algorithm`,
-      );
-  }
+  for (const item of expect ? items : []) if ('open' in item) checkAlgorithm(await item.open(), flags);
   return { ...contents, items };
+}
+
+export function checkAlgorithm(key: Key | undefined, { expect }: SelectionFlags): void {
+  if (expect === undefined) return;
+  const algorithm = (key && algorithmOf(key)) ?? 'unknown';
+  if (algorithm.replace('-PSS', '') !== expect)
+    throw new TlskitError(
+      'invalid-input',
+      `the key is ${algorithm}, not ${expect}; tlskit pkey takes a key of any algorithm`,
+    );
 }

@@ -82,11 +82,7 @@ const importcert = (line: Line): string[] => [
 ];
 
 function list(line: Line): string[] {
-  const start = [storeOf(line), ...opening(line)];
-  if (line.has('rfc')) return ['convert', ...start, ...line.carry('alias')];
-  // Every entry is shown, each with its alias.
-  line.take('alias');
-  return ['inspect', ...start];
+  return [line.has('rfc') ? 'convert' : 'inspect', storeOf(line), ...opening(line), ...line.carry('alias')];
 }
 
 function printcert(line: Line): string[] {

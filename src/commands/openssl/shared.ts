@@ -50,7 +50,7 @@ export function madeOutput(line: Line): string[] {
 export function inspecting(line: Line, selection: readonly string[], fields: readonly string[]): string[] {
   // With nothing written, the form of the output makes no difference.
   line.take('outform');
-  const printing = fields.length > 0 ? prints(fields) : ['-q'];
+  const printing = fields.length > 0 ? prints(fields) : ['-print', 'nothing', '-q'];
   return ['inspect', line.input(), ...selection, ...line.carry('inform', 'passin', 'out'), ...printing];
 }
 

@@ -1,6 +1,7 @@
 import { getHashes } from 'node:crypto';
 import { decode } from '../../core/der/decode.js';
 import { encodePem } from '../../core/der/pem.js';
+import { parseIpAddress } from '../../core/ip-address.js';
 import { algorithmOf, type Key, toSpki } from '../../core/keys/key.js';
 import { suggestOrList } from '../../core/suggest.js';
 import { quote } from '../../core/text.js';
@@ -10,7 +11,7 @@ import { words } from '../../core/x509/extensions/vocabulary.js';
 import { attributeValues } from '../../core/x509/names/distinguished-name.js';
 import { EMAIL_ADDRESS } from '../../core/x509/names/name-attributes.js';
 import { type Certificate, type CertificateRequest, isSignedBy, keyIn } from '../../core/x509/parse.js';
-import { coversHost } from '../../core/x509/path/host-match.js';
+import { coversHost, coversName, hostNamesOf } from '../../core/x509/path/host-match.js';
 import { fingerprint } from '../../core/x509/report.js';
 import { Exit, raiseExitStatus, usageError } from '../../terminal/exit-status.js';
 import { note, warn, writeError } from '../../terminal/print.js';
@@ -75,6 +76,7 @@ const OF_ANY: Fields<Printable> = {
   pubkey: (item) => pemLines('PUBLIC KEY', spkiOf(item)),
   modulus: (item) => [`Modulus=${modulusText(item)}`],
   blank: () => [''],
+  nothing: () => [],
 };
 
 const OF_KEY: Fields<{ readonly key: Key }> = {
@@ -116,11 +118,24 @@ const OF_REQUEST: Fields<CertificateRequest> = {
 
 const startDate: Field<Certificate> = ({ validity }, _, flags) => [`notBefore=${dateText(validity.notBefore, flags)}`];
 const endDate: Field<Certificate> = ({ validity }, _, flags) => [`notAfter=${dateText(validity.notAfter, flags)}`];
-const hostCheck =
-  (label: string): Field<Certificate> =>
-  (certificate, host) => [
-    `${label} ${host} ${verdict(coversHost(certificate, host), 'does', 'does NOT')} match certificate`,
-  ];
+
+function matchLines(label: string, name: string, matches: boolean): string[] {
+  return [`${label} ${name} ${verdict(matches, 'does', 'does NOT')} match certificate`];
+}
+
+/** To OpenSSL an address is a name like any other here, and a leading dot asks for any host in that domain. */
+const checkHost: Field<Certificate> = (certificate, host) => {
+  const matches = /^\../.test(host)
+    ? hostNamesOf(certificate).some((name) => name.toLowerCase().endsWith(host.toLowerCase()))
+    : coversName(certificate, host);
+  if (!matches && parseIpAddress(host)) note(`note: ${host} is an address; to check it as one, use checkip`);
+  return matchLines('Hostname', host, matches);
+};
+
+const checkIp: Field<Certificate> = (certificate, address) => {
+  if (!parseIpAddress(address)) throw usageError(`${quote(address)} is no IP address; for a name, use checkhost`);
+  return matchLines('IP', address, coversHost(certificate, address));
+};
 
 const OF_CERTIFICATE: Fields<Certificate> = {
   issuer: ({ issuer }, _, { nameopt }) => [`issuer=${nameText(issuer, readNameStyle(nameopt))}`],
@@ -138,8 +153,8 @@ const OF_CERTIFICATE: Fields<Certificate> = {
   subject_hash_old: ({ subject }) => [oldNameHash(subject)],
   issuer_hash_old: ({ issuer }) => [oldNameHash(issuer)],
   ocsp_uri: (certificate) => [...new Set(valuesAfter(certificate, ExtensionOid.authorityInfoAccess, 'ocsp:URI:'))],
-  checkhost: hostCheck('Hostname'),
-  checkip: hostCheck('IP'),
+  checkhost: checkHost,
+  checkip: checkIp,
   checkend: ({ validity }, time) => {
     const seconds = (time.startsWith('-') ? -1 : 1) * parseDuration(time.replace(/^-/, ''), '-checkend');
     return [
@@ -171,6 +186,8 @@ export function fieldLines(item: Printable, field: string, flags: PrintFlags): s
   return print(item, argument ?? '', flags);
 }
 
+/** One that needs a value ends in `=`. */
 export function fieldNames(): string[] {
-  return [...new Set(['text', ...[OF_ANY, OF_KEY, OF_SIGNED, OF_REQUEST, OF_CERTIFICATE].flatMap(Object.keys)])];
+  const names = [OF_ANY, OF_KEY, OF_SIGNED, OF_REQUEST, OF_CERTIFICATE].flatMap(Object.keys);
+  return ['text', ...names.map((name) => (WITH_ARGUMENT.test(name) ? `${name}=` : name))];
 }

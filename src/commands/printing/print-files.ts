@@ -1,14 +1,14 @@
 import type { Contents } from '../../core/stores/contents.js';
-import { certificatesOf, refuseUnreadablePart } from '../../core/stores/read-certificates.js';
+import { certificatesOf, refuseUnreadablePart, requestsOf } from '../../core/stores/read-certificates.js';
 import { wrongContent } from '../../core/x509/blocks.js';
-import { parseRequest } from '../../core/x509/parse.js';
 import { planOutputs } from '../../terminal/destinations.js';
 import { nameOfInput } from '../../terminal/input.js';
 import { loadFrom, type Opening } from '../inputs/load.js';
-import { type SelectionFlags, select } from '../inputs/selection.js';
+import type { SelectionFlags } from '../inputs/selection.js';
 import type { PrintFlags } from '../options/print-options.js';
 import { writeAndTell } from '../outputs.js';
 import type { Printable } from './fields.js';
+import { inspectedPart } from './inspected-part.js';
 import { printed } from './printed.js';
 
 export interface PrintFileFlags extends PrintFlags, SelectionFlags {
@@ -21,21 +21,20 @@ export interface PrintFileFlags extends PrintFlags, SelectionFlags {
 async function printablesOf(contents: Contents): Promise<Printable[]> {
   refuseUnreadablePart(contents);
   const { items } = contents;
-  const requests = items.flatMap((item) => (item.kind === 'request' ? parseRequest(item.element) : []));
-  const signed = [certificatesOf(contents), requests].find((list) => list.length > 0);
+  const signed = [certificatesOf(contents), requestsOf(contents)].find((list) => list.length > 0);
   if (signed) return signed;
   const keys = items.filter((item) => 'open' in item);
   if (keys.length === 0) throw wrongContent(items, 'certificate, request or key', 'give one of those');
   return Promise.all(keys.map(async ({ open, format }) => ({ key: await open(), format })));
 }
 
-/** `inspect -print`. With no field it prints the text or, under `-q`, only reads the files. */
+/** `inspect -print`. */
 export async function printFiles(paths: readonly string[], flags: PrintFileFlags, opening: Opening): Promise<void> {
-  const { out = '-', print = flags.quiet ? [] : ['text'] } = flags;
+  const { out = '-', print = ['text'] } = flags;
   const parts: Buffer[] = [];
   for (const path of paths) {
     const items = await loadFrom(path, { ...opening, form: flags.inform }, async (contents) =>
-      printablesOf(await select(contents, flags, path)),
+      printablesOf(await inspectedPart(contents, flags, opening.alias, path)),
     );
     parts.push(printed(items, { ...flags, print }, nameOfInput(path)));
   }

@@ -2,26 +2,28 @@ import type { Warning } from '../errors.js';
 import { checkArgument, checkOptions, checkText, TlskitError, warningsFrom } from '../errors.js';
 import type { Key } from '../keys/key.js';
 import { keysMatch, publicKeyOf } from '../keys/key.js';
-import { quote, someOf } from '../text.js';
+import { someOf } from '../text.js';
 import type { Input } from '../x509/blocks.js';
 import type { Certificate, CertificateRequest } from '../x509/parse.js';
-import { certificatePem, holdsKey, keyIn, parseRequest } from '../x509/parse.js';
-import { assessChain } from '../x509/path/assess-chain.js';
-import { findPath } from '../x509/path/find-path.js';
+import { certificatePem, holdsKey, keyIn } from '../x509/parse.js';
+import { assessChain, type ChainAssessment } from '../x509/path/assess-chain.js';
 import { actsAsCa, latestOf, leavesOf } from '../x509/path/leaves.js';
 import { isSelfSigned, Pool } from '../x509/path/pool.js';
-import type { Problem } from '../x509/path/problems.js';
 import { labelOf } from '../x509/traits.js';
-import type { Content, Contents, KeyContent, Passphrases } from './contents.js';
+import type { Contents, KeyContent, Passphrases } from './contents.js';
 import { readContents } from './contents.js';
-import { aliasesIn, hasAlias } from './pick-entry.js';
-import { certificatesOf, refuseUnreadablePart } from './read-certificates.js';
+import { aliasesIn, entryOf, hasAlias, unknownAlias } from './pick-entry.js';
+import { certificatesOf, refuseUnreadablePart, requestsOf } from './read-certificates.js';
 import { pickPrivateKey, privateKeysOf } from './read-keys.js';
+import { distrustedIn } from './trust.js';
+
 /** A key, its certificates and its request, or as much of that as the files had. */
 export interface Gathered {
   readonly keys: readonly Key[];
   readonly certificates: readonly Certificate[];
   readonly requests: readonly CertificateRequest[];
+  /** Those of the certificates that the file marks as not to be trusted for servers. */
+  readonly distrusted: readonly Certificate[];
   /** The name that the key had in its store. */
   readonly alias: string | undefined;
   /** Whether `alias`, as asked for, named one of the file's entries. */
@@ -54,16 +56,6 @@ export interface Converted {
   readonly warnings: readonly Warning[];
 }
 
-/** With an alias, only that entry and the certificates above it. */
-function entryOf(contents: Contents, alias: string): Contents {
-  const own = contents.items.filter((item) => hasAlias(item, alias));
-  const [leaf] = certificatesOf({ ...contents, items: own });
-  const path = leaf ? findPath([leaf], new Pool(certificatesOf(contents)), { time: new Date() }).certificates : [];
-  const isAbove = (item: Content): boolean =>
-    item.kind === 'certificate' && path.some(({ der }) => der.equals(item.element.bytes));
-  return { ...contents, items: contents.items.filter((item) => own.includes(item) || isAbove(item)) };
-}
-
 /** What one file gives towards a conversion. */
 export async function gather(whole: Contents, alias: string | undefined, withKey: boolean): Promise<Gathered> {
   refuseUnreadablePart(whole);
@@ -76,7 +68,8 @@ export async function gather(whole: Contents, alias: string | undefined, withKey
   return {
     keys: await Promise.all([...wanted, ...publicKeys.map((item) => item.open())]),
     certificates: certificatesOf(contents),
-    requests: contents.items.flatMap((item) => (item.kind === 'request' ? parseRequest(item.element) : [])),
+    requests: requestsOf(contents),
+    distrusted: distrustedIn(contents),
     alias: privateKeys[0]?.alias,
     hasAskedAlias,
   };
@@ -88,18 +81,25 @@ function theKeyOf(keys: readonly Key[]): Key | undefined {
   throw new TlskitError('invalid-input', 'the files hold more than one key; give only the one that you mean');
 }
 
-function chainWarnings(
-  leaf: Certificate,
-  pool: Pool,
-  path: readonly Certificate[],
-  gap: Problem | undefined,
-): Warning[] {
+function chainWarnings(leaf: Certificate, pool: Pool, { path, gap }: ChainAssessment): Warning[] {
   // A bundle of CAs is no chain, and has no gaps.
   if (actsAsCa(leaf) && path.length === 1) return [];
-  if (gap) return [{ code: gap.code, message: gap.message }];
   const others = pool.certificates.filter((certificate) => !path.includes(certificate));
-  const message = `${someOf(others.map(labelOf))} ${others.length > 1 ? 'are' : 'is'} no part of the chain of ${labelOf(leaf)}, and so comes last`;
+  // Another holder's certificate was not meant as the issuer.
+  if (gap && (gap.code !== 'missing-intermediate' || others.some(actsAsCa))) return [gap];
+  const message = `${someOf(others.map(labelOf))} ${others.length > 1 ? 'are' : 'is'} no part of the chain of ${labelOf(leaf)}, and so ${others.length > 1 ? 'come' : 'comes'} last`;
   return warningsFrom({ 'outside-chain': others.length > 0 && message });
+}
+
+function lostMarks(parts: readonly Gathered[], written: readonly Certificate[]): Warning[] {
+  const marked = parts
+    .flatMap(({ distrusted }) => distrusted)
+    .filter(({ der }) => written.some((certificate) => certificate.der.equals(der)));
+  return warningsFrom({
+    'distrust-lost':
+      marked.length > 0 &&
+      `the input marks ${someOf(marked.map(labelOf))} as not trusted for servers, and the output has no such marks; do not use it as trusted roots`,
+  });
 }
 
 /** Puts what the files gave together: one key, and the certificates in the order that a server sends them. */
@@ -119,24 +119,19 @@ export function arrange(parts: readonly Gathered[], { noRoot, only, keepOrder }:
   const publicKey = key ? publicKeyOf(key) : ((holder && keyIn(holder.spki)) ?? null);
   if (!leaf) return { privateKey, publicKey, certificates: [], warnings: [] };
 
-  const { path, gap, problems } = assessChain(leaf, pool);
+  const chain = assessChain(leaf, pool);
   const holders = new Set(key || leaves.every(actsAsCa) ? [leaf] : leaves);
   const isWanted = (certificate: Certificate): boolean =>
     (only === undefined || holders.has(certificate) === (only === 'leaf')) &&
     !(noRoot && actsAsCa(certificate) && isSelfSigned(certificate) && !(key && certificate === leaf));
-  if (keepOrder)
-    return { privateKey, publicKey, certificates: given.filter(isWanted).map(certificatePem), warnings: [] };
+  const chosen = (keepOrder ? given : [...new Set([...chain.path, ...all])]).filter(isWanted);
+  const ofTheChain = keepOrder ? [] : [...chainWarnings(leaf, pool, chain), ...chain.problems];
   return {
     privateKey,
     publicKey,
-    certificates: [...new Set([...path, ...all])].filter(isWanted).map(certificatePem),
-    warnings: [...chainWarnings(leaf, pool, path, gap), ...problems.map(({ code, message }) => ({ code, message }))],
+    certificates: chosen.map(certificatePem),
+    warnings: [...ofTheChain.map(({ code, message }) => ({ code, message })), ...lostMarks(parts, chosen)],
   };
-}
-
-export function unknownAlias(alias: string, known: readonly string[]): TlskitError {
-  const listed = known.length > 0 ? `the aliases are ${someOf(known.map(quote), 10)}` : 'these files have no aliases';
-  return new TlskitError('invalid-input', `there is no entry with the alias ${quote(alias)}; ${listed}`);
 }
 
 /**

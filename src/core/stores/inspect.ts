@@ -21,7 +21,7 @@ import {
   reportRequest,
 } from '../x509/report.js';
 import { labelOf } from '../x509/traits.js';
-import type { Content, Passphrases } from './contents.js';
+import type { Content, Contents, Passphrases } from './contents.js';
 import { readContents } from './contents.js';
 import type { ChainReport, InspectionCheck } from './inspect-checks.js';
 import { checkChain, checkExpiry, checkSignature } from './inspect-checks.js';
@@ -164,7 +164,11 @@ export async function inspect(input: Input, options: InspectOptions = {}): Promi
     checkEnd === undefined || (checkEnd !== null && !Number.isNaN(Number(checkEnd))),
     'give checkEnd in seconds',
   );
-  const contents = await readContents(input, { passphrase, keyPassphrase });
+  return inspectContents(await readContents(input, { passphrase, keyPassphrase }), options);
+}
+
+export async function inspectContents(contents: Contents, options: InspectOptions): Promise<Inspection> {
+  const { keyPassphrase, key, checkEnd } = options;
   const warnings = [...contents.warnings];
   // Once a store's MAC has vouched for its passphrase, a key with another one does not hide the rest.
   const isVouchedFor = contents.container === 'store' && !warnings.some(({ code }) => code === 'integrity-unchecked');

@@ -9,6 +9,7 @@ import { SHA1, SHA256 } from '../keys/pbe/hashes.js';
 import type { Input } from '../x509/blocks.js';
 import { commonNameOf } from '../x509/names/distinguished-name.js';
 import { type Certificate, certificatesIn } from '../x509/parse.js';
+import { ANY_PURPOSE } from '../x509/purposes.js';
 import { encodeMac } from './pkcs12-mac.js';
 import { Pkcs12Oid } from './pkcs12-oids.js';
 
@@ -38,8 +39,6 @@ const OPTION_KINDS: OptionKinds<TrustStoreOptions> = {
 /** Java's default is 10,000 iterations. Every reader hashes three times over, and 3DES three times for each of those. */
 const MODERN = { encrypt: encryptAes, macHash: SHA256, iterations: 100_000 };
 const LEGACY = { encrypt: encrypt3Des, macHash: SHA1, iterations: 10_000 };
-
-const ANY_PURPOSE = '2.5.29.37.0';
 
 function typed(oid: string, content: Buffer, attributes?: Buffer): Buffer {
   return der.sequence(der.oid(oid), der.tagged(0, [content]), attributes);

@@ -1,11 +1,21 @@
 import { TlskitError } from '../errors.js';
 import { type Input, wrongContent } from '../x509/blocks.js';
-import { type Certificate, certificatePem, parseCertificate } from '../x509/parse.js';
+import {
+  type Certificate,
+  type CertificateRequest,
+  certificatePem,
+  parseCertificate,
+  parseRequest,
+} from '../x509/parse.js';
 import type { Contents } from './contents.js';
 import { type ReadKeyOptions, readWithOptions } from './read-options.js';
 
 export function certificatesOf({ items }: Contents): Certificate[] {
   return items.flatMap((item) => (item.kind === 'certificate' ? parseCertificate(item.element) : []));
+}
+
+export function requestsOf({ items }: Contents): CertificateRequest[] {
+  return items.flatMap((item) => (item.kind === 'request' ? parseRequest(item.element) : []));
 }
 
 /** For work that would give a wrong result on only some of a store. */

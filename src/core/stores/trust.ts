@@ -3,10 +3,11 @@ import { unlessDamaged, warningsFrom } from '../errors.js';
 import { plural } from '../text.js';
 import type { Certificate } from '../x509/parse.js';
 import { parseCertificate } from '../x509/parse.js';
-import type { Purpose } from '../x509/purposes.js';
+import { ANY_PURPOSE, type Purpose } from '../x509/purposes.js';
 import type { TrustSettings } from '../x509/shapes.js';
 import type { Contents } from './contents.js';
-import { pickCertificates } from './read-certificates.js';
+import { certificatesOf, pickCertificates } from './read-certificates.js';
+
 export interface Roots {
   readonly certificates: readonly Certificate[];
   /** Those that the file marks as not to be trusted for the purpose. */
@@ -14,7 +15,6 @@ export interface Roots {
   readonly warnings: readonly Warning[];
 }
 
-const ANY_PURPOSE = '2.5.29.37.0';
 const PURPOSE_OIDS: Record<Purpose, string> = { sslserver: '1.3.6.1.5.5.7.3.1', sslclient: '1.3.6.1.5.5.7.3.2' };
 
 /** OpenSSL's TRUSTED CERTIFICATE blocks, as in Red Hat's bundle, say what each root is and is not trusted for. */
@@ -24,6 +24,11 @@ function isDistrusted({ trustedFor, rejectedFor }: TrustSettings, purpose: Purpo
     rejectedFor?.some(applies) === true ||
     (trustedFor !== undefined && trustedFor.length > 0 && !trustedFor.some(applies))
   );
+}
+
+export function distrustedIn(contents: Contents): Certificate[] {
+  const items = contents.items.filter((item) => item.kind === 'certificate' && isDistrusted(item, 'sslserver'));
+  return certificatesOf({ ...contents, items });
 }
 
 /** The certificates that a file offers as trust. One that is damaged does not keep the others from serving. */

@@ -1,5 +1,9 @@
 import type { Certificate } from './parse.js';
 import { traitsOf } from './traits.js';
+
+/** anyExtendedKeyUsage */
+export const ANY_PURPOSE = '2.5.29.37.0';
+
 export const PURPOSES = ['sslserver', 'sslclient'] as const;
 
 /** What a certificate is to be good for, as OpenSSL names it. */

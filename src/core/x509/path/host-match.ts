@@ -31,13 +31,15 @@ export function hostNamesOf({ subject, extensions }: Named): string[] {
   return (unlessDamaged(() => attributeValues(subject, COMMON_NAME)) ?? []).flatMap((value) => value.text() ?? []);
 }
 
+export function coversName(certificate: Named, host: string): boolean {
+  const wanted = comparableHost(host);
+  return hostNamesOf(certificate).some((name) => /^[!-~]+$/.test(name) && matches(name.toLowerCase(), wanted));
+}
+
 /** Whether a certificate is for this host name or IP address. */
 export function coversHost(certificate: Named, host: string): boolean {
   const address = parseIpAddress(host);
-  if (address) {
-    const { names = [] } = traitsOf(certificate.extensions);
-    return names.some(({ contextTag, content }) => contextTag === NameTag.ip && content.equals(address));
-  }
-  const wanted = comparableHost(host);
-  return hostNamesOf(certificate).some((name) => /^[!-~]+$/.test(name) && matches(name.toLowerCase(), wanted));
+  if (!address) return coversName(certificate, host);
+  const { names = [] } = traitsOf(certificate.extensions);
+  return names.some(({ contextTag, content }) => contextTag === NameTag.ip && content.equals(address));
 }
