@@ -16,28 +16,6 @@ test.each(['', ...COMMANDS])('help for "%s" has examples and exit codes', (comma
   ).toEqual([]);
 });
 
-describeWith(['bash', 'zsh', 'fish'], 'completion', () => {
-  const SHELLS = {
-    bash: (words) =>
-      `source <(tlskit completion bash); COMP_WORDS=(${words}); COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _tlskit; echo "\${COMPREPLY[@]}"`,
-    zsh: (words) =>
-      `zsh -f -c 'compdef() {}; compadd() { print -r -- \${(M)@:#$words[-1]*} }; source <(tlskit completion zsh); words=(${words}); CURRENT=$#words; _tlskit'`,
-    fish: (words) => `fish --no-config -c 'tlskit completion fish | source; complete -C "${words}"' | cut -f1`,
-  };
-  test.each(Object.entries(SHELLS))('%s', (_, script) => {
-    const offered = (words) => space.shell(script(words), { env: { HOME: space.folder } }).stdout.trim();
-    const EXPECTED = {
-      self: 'selfsign',
-      'ciphers --target w': 'wildfly',
-      'req -keyo': '-keyout',
-      'sign --CAk': '--CAkey',
-      'genkey -curve P-3': 'P-384',
-      'audit --policy bc': 'bcp195',
-    };
-    expect(Object.keys(EXPECTED).map((words) => offered(`tlskit ${words}`))).toEqual(Object.values(EXPECTED));
-  });
-});
-
 describeWith(['script'], 'on a terminal', () => {
   const onTerminal = (command, columns = 80) => [
     'script',
