@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
+import { pickEntry } from '../core/stores/pick-entry.js';
 import { hasExtension, withCertificateContent } from '../core/x509/build/description.js';
 import { IssuedCertificateBuilder } from '../core/x509/build/issued-builder.js';
 import { ExtensionOid } from '../core/x509/extensions/extension-types.js';
 import { about, usageError } from '../terminal/exit-status.js';
 import { nameOfInput, readInput } from '../terminal/input.js';
 import { note, warn } from '../terminal/print.js';
-import { formMismatch, loadCertificates, loadKey } from './inputs/load.js';
+import { formMismatch, loadFrom, loadKey } from './inputs/load.js';
 import { accepted, defineCommand, option } from './options/define.js';
 import { gateOptions } from './options/gate-options.js';
 import { keyInputOptions } from './options/key-options.js';
@@ -60,9 +61,9 @@ async function sign(requestPath: string | undefined, flags: SignFlags): Promise<
 
   // The alias is the CA's key's, or names the entry in -p12.
   const opening = { ...given.opening, alias: undefined };
-  const authorities = await loadCertificates(CA, opening);
+  const authorities = await loadFrom(CA, opening, (contents) => pickEntry(contents, undefined));
   const keySource = flags.CAkey === undefined ? 'with no -CAkey, the key must be in the -CA file' : '-CAkey';
-  builder.setIssuer(authorities, await about(keySource, () => loadKey(CAkey, given.opening)));
+  builder.setParsedIssuer(authorities, await about(keySource, () => loadKey(CAkey, given.opening)));
 
   const job = await completeJob(given, flags, { makes: 'issued', ...builder.copySources() });
   withCertificateContent(builder, job.description);

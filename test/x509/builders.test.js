@@ -206,3 +206,15 @@ describe('dates', () => {
     expect(() => server().setValidityDays(4e6).build()).toThrow('9999');
   });
 });
+
+test('every one of the 126 bits of a serial number varies', () => {
+  const serials = Array.from({ length: 48 }, () =>
+    BigInt(`0x${new X509Certificate(server().build().der).serialNumber}`),
+  );
+  expect([serials.reduce((a, b) => a | b), serials.reduce((a, b) => a & b)]).toEqual([2n ** 127n - 1n, 2n ** 126n]);
+});
+
+test('a serial number that is given as a number is no reason to renew', () => {
+  const builder = server().setSigningKey(makeCa().signingKey).setSerialNumber(5);
+  expect(builder.renewalReason(builder.build().pem, 0)).toBe(null);
+});

@@ -61,7 +61,7 @@ export class Element {
   /** `at(1, 0)` is the first child of the second child. */
   at(...path: number[]): Element {
     let element: Element | undefined = this;
-    for (const index of path) element = element?.children[index];
+    for (let step = 0; step < path.length; step++) element = element?.children[path[step] as number];
     if (!element) throw damaged('a field is missing');
     return element;
   }

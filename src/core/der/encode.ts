@@ -1,34 +1,39 @@
 import { bitLength } from '../bytes.js';
 import { type ErrorCode, TlskitError } from '../errors.js';
 import { quote } from '../text.js';
-import { encodeOid, LONGEST_OID } from './oid.js';
+import { encodeOid } from './oid.js';
 import { CONSTRUCTED, headerSize } from './spans.js';
 import { Tag, TagClass } from './tags.js';
 
 /** An encoded element. Undefined stands for an optional one that is left out. */
 type Part = Uint8Array | undefined;
 
-function element(tag: number, parts: readonly Part[]): Buffer {
-  let length = 0;
-  for (const part of parts) length += part?.length ?? 0;
-  let at = headerSize(length);
-  const bytes = Buffer.allocUnsafe(at + length);
+/** An element with its header written, and its content still to fill. */
+function withHeader(tag: number, length: number): Buffer {
+  const size = headerSize(length);
+  const bytes = Buffer.allocUnsafe(size + length);
   bytes[0] = tag;
-  bytes[1] = at === 2 ? length : 0x80 + at - 2;
-  if (at > 2) bytes.writeUIntBE(length, 2, at - 2);
-  for (const part of parts) {
-    if (part) bytes.set(part, at);
-    at += part?.length ?? 0;
-  }
+  bytes[1] = size === 2 ? length : 0x80 + size - 2;
+  for (let at = size - 1, left = length; at >= 2; at--, left >>>= 8) bytes[at] = left;
   return bytes;
 }
 
 function primitive(tagClass: number, tagNumber: number, content: Uint8Array): Buffer {
-  return element(tagClass | tagNumber, [content]);
+  const bytes = withHeader(tagClass | tagNumber, content.length);
+  bytes.set(content, bytes.length - content.length);
+  return bytes;
 }
 
 function constructed(tagClass: number, tagNumber: number, parts: readonly Part[]): Buffer {
-  return element(tagClass | CONSTRUCTED | tagNumber, parts);
+  const length = parts.reduce((sum, part) => sum + (part?.length ?? 0), 0);
+  const bytes = withHeader(tagClass | CONSTRUCTED | tagNumber, length);
+  for (let index = 0, at = bytes.length - length; index < parts.length; index++) {
+    const part = parts[index];
+    if (!part) continue;
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return bytes;
 }
 
 export function sequence(...parts: Part[]): Buffer {
@@ -59,6 +64,7 @@ export const TRUE: Buffer = Buffer.from([Tag.boolean, 1, 0xff]);
 
 export function integer(value: bigint | number): Buffer {
   const number = BigInt(value);
+  if (number >= 0n && number < 0x80n) return universal(Tag.integer, Uint8Array.of(Number(number)));
   // Two's complement, with room for the sign.
   const size = (bitLength(number < 0n ? ~number : number) >> 3) + 1;
   return universal(
@@ -81,7 +87,10 @@ export function octetString(bytes: Uint8Array): Buffer {
 }
 
 export function bitString(bytes: Uint8Array, unusedBits = 0): Buffer {
-  return element(Tag.bitString, [Uint8Array.of(unusedBits), bytes]);
+  const encoded = withHeader(Tag.bitString, 1 + bytes.length);
+  encoded[encoded.length - bytes.length - 1] = unusedBits;
+  encoded.set(bytes, encoded.length - bytes.length);
+  return encoded;
 }
 
 /** A BIT STRING of flags, which DER ends at the last one that is set. */
@@ -97,9 +106,16 @@ export function string(tagNumber: number, text: string): Buffer {
   return primitive(TagClass.universal, tagNumber, content);
 }
 
+/** `YYYYMMDDHHMMSS`, in UTC. `toISOString` would first load the time zones, which takes a millisecond. */
+export function utcDigits(date: Date): string {
+  const day = date.getUTCFullYear() * 10_000 + (date.getUTCMonth() + 1) * 100 + date.getUTCDate();
+  const clock = date.getUTCHours() * 10_000 + date.getUTCMinutes() * 100 + date.getUTCSeconds();
+  return `${day}`.padStart(8, '0') + `${clock}`.padStart(6, '0');
+}
+
 /** Whole seconds, as UTCTime from 1950 to 2049 and as GeneralizedTime outside that (RFC 5280, 4.1.2.5). */
 export function time(date: Date): Buffer {
-  const digits = `${date.toISOString().slice(0, 19).replace(/\D/g, '')}Z`;
+  const digits = `${utcDigits(date)}Z`;
   const year = date.getUTCFullYear();
   return year >= 1950 && year < 2050 ? string(Tag.utcTime, digits.slice(2)) : string(Tag.generalizedTime, digits);
 }
@@ -110,9 +126,8 @@ export function looksLikeOid(text: string): boolean {
 }
 
 export function oid(text: string, code: ErrorCode = 'invalid-argument'): Buffer {
-  if (text.length > LONGEST_OID || !/^([01]\.[1-3]?\d|2\.(0|[1-9]\d*))(\.(0|[1-9]\d*))*$/.test(text)) {
-    const rule = 'write numbers with dots between them, starting 0, 1 or 2; after 0 or 1, the second is at most 39';
-    throw new TlskitError(code, `${quote(text)} is not a valid OID; ${rule}`);
-  }
-  return universal(Tag.oid, encodeOid(text));
+  const content = encodeOid(text);
+  if (content) return universal(Tag.oid, content);
+  const rule = 'write numbers with dots between them, starting 0, 1 or 2; after 0 or 1, the second is at most 39';
+  throw new TlskitError(code, `${quote(text)} is not a valid OID; ${rule}`);
 }

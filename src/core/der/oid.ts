@@ -1,39 +1,48 @@
+import { remembering } from '../memoize.js';
 import { damaged } from './ber.js';
 
-export const LONGEST_OID = 512;
-const MOST_REMEMBERED = 1024;
+const LONGEST_OID = 512;
+const MORE_FOLLOWS = 0x80;
 
-/** A file has few distinct OIDs, and each many times. */
-function remembering<Result>(work: (key: string) => Result): (key: string) => Result {
-  const known = new Map<string, Result>();
-  return (key) => {
-    const result = known.get(key) ?? work(key);
-    if (known.size < MOST_REMEMBERED) known.set(key, result);
-    return result;
-  };
+// A file has few distinct OIDs, and each many times.
+const dottedForms = remembering<string>(1024);
+const contents = remembering<Uint8Array | undefined>(1024);
+
+function toDotted(content: string): string {
+  let dotted = '';
+  let number: bigint | undefined;
+  for (let at = 0; at < content.length && at < LONGEST_OID; at++) {
+    const byte = content.charCodeAt(at);
+    // A padded number would read the same as the plain one here, and otherwise to a verifier.
+    if (byte === MORE_FOLLOWS && number === undefined) break;
+    number = number === undefined ? BigInt(byte & 0x7f) : (number << 7n) | BigInt(byte & 0x7f);
+    if (byte & MORE_FOLLOWS) continue;
+    if (dotted) dotted += `.${number}`;
+    else dotted = number < 80n ? `${number / 40n}.${number % 40n}` : `2.${number - 80n}`;
+    if (at === content.length - 1) return dotted;
+    number = undefined;
+  }
+  throw damaged('an OID is empty, garbled or absurdly long');
+}
+
+function toContent(dotted: string): Uint8Array | undefined {
+  if (!/^([01]\.[1-3]?\d|2\.(0|[1-9]\d*))(\.(0|[1-9]\d*))*$/.test(dotted)) return undefined;
+  const numbers = dotted.split('.').map(BigInt);
+  const bytes: number[] = [];
+  for (let at = numbers.length - 1; at > 0; at--) {
+    const number = (numbers[at] as bigint) + (at === 1 ? (numbers[0] as bigint) * 40n : 0n);
+    bytes.push(Number(number & 0x7fn));
+    for (let left = number >> 7n; left > 0n; left >>= 7n) bytes.push(Number(left & 0x7fn) | MORE_FOLLOWS);
+  }
+  return new Uint8Array(bytes.reverse());
 }
 
 /** From an OID's content, one character a byte, to its dotted form (X.690, 8.19). */
-export const decodeOid: (content: string) => string = remembering((content) => {
-  const groups = content.length <= LONGEST_OID ? content.match(/[\x80-\xff]*[^\x80-\xff]/g) : null;
-  // A padded number would read the same as the plain one here, and otherwise to a verifier.
-  if (groups?.join('') !== content || groups.some((group) => group[0] === '\x80'))
-    throw damaged('an OID is empty, garbled or absurdly long');
-  const [first = 0n, ...rest] = groups.map((group) =>
-    [...group].reduce((sum, digit) => (sum << 7n) | BigInt(digit.charCodeAt(0) & 0x7f), 0n),
-  );
-  const top = first < 80n ? first / 40n : 2n;
-  return [top, first - top * 40n, ...rest].join('.');
-});
+export function decodeOid(content: string): string {
+  return dottedForms(content, toDotted);
+}
 
-/** From a dotted OID that is known to be valid to its content. */
-export const encodeOid: (dotted: string) => Uint8Array = remembering((dotted) => {
-  const [top = 0n, second = 0n, ...rest] = dotted.split('.').map(BigInt);
-  return Uint8Array.from(
-    [top * 40n + second, ...rest].flatMap((number) => {
-      const digits = [Number(number & 0x7fn)];
-      for (let left = number >> 7n; left > 0n; left >>= 7n) digits.unshift(Number(left & 0x7fn) | 0x80);
-      return digits;
-    }),
-  );
-});
+/** From the dotted form to the content. Undefined if that is no OID. */
+export function encodeOid(dotted: string): Uint8Array | undefined {
+  return dotted.length > LONGEST_OID ? undefined : contents(dotted, toContent);
+}

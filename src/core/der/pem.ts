@@ -43,7 +43,7 @@ export const KNOWN_LABEL =
 
 export function decodePem({ label, body }: PemSpan): PemBlock {
   const squeezed = body.replace(/\\[nrt]|[\s\\\ufeff]/g, '');
-  const headers = ENCRYPTION_HEADERS.exec(squeezed);
+  const headers = squeezed.includes(':') ? ENCRYPTION_HEADERS.exec(squeezed) : null;
   const der = parseBase64(squeezed.slice(headers?.[0].length ?? 0));
   if (!der)
     throw new TlskitError('invalid-input', `the ${label} block is empty or not base64; copy it again, unchanged`);

@@ -24,11 +24,11 @@ function definiteSpan(bytes: Uint8Array, start: number, limit: number): Span | u
 const isConstructed = (bytes: Uint8Array, { start }: Span): boolean => ((bytes[start] as number) & CONSTRUCTED) !== 0;
 
 /** Whether all within `root` is of definite length. It throws if anything there is cut short, or past the limits. */
-function isDefinite(bytes: Uint8Array, root: Span, isAllowed: (span: Span) => boolean = () => true): boolean {
+function isDefinite(bytes: Uint8Array, root: Span, isAllowed?: (span: Span) => boolean): boolean {
   let count = 0;
   const walk = (span: Span, depth: number): boolean => {
     if (++count > LIMITS.asn1Nodes || depth > LIMITS.asn1Depth) throw tooLarge();
-    if (!isAllowed(span)) return false;
+    if (isAllowed?.(span) === false) return false;
     for (let at = isConstructed(bytes, span) ? span.contentStart : span.end; at < span.end; ) {
       const child = definiteSpan(bytes, at, span.end);
       if (!child || !walk(child, depth + 1)) return false;

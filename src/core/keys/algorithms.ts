@@ -37,21 +37,16 @@ export function squash(name: string): string {
   return name.toLowerCase().replace(/[-_]/g, '');
 }
 
-/** Rows by each of their names. */
-function indexed<Row>(
-  rows: readonly Row[],
-  namesOf: (row: Row) => readonly string[],
-): (name: string) => Row | undefined {
-  const byName = new Map(
-    rows.flatMap((row) => namesOf(row).flatMap((name) => [[name, row] as const, [squash(name), row] as const])),
+/** The row that goes by a name. Most are spelt exactly, which is far quicker to find. */
+function rowNamed<Row>(rows: readonly Row[], namesOf: (row: Row) => readonly string[], name: string): Row | undefined {
+  return (
+    rows.find((row) => namesOf(row).includes(name)) ??
+    rows.find((row) => namesOf(row).some((own) => squash(own) === squash(name)))
   );
-  return (name) => byName.get(name) ?? byName.get(squash(name));
 }
 
-const algorithmRow = indexed(KEY_ALGORITHMS, ({ name, aliases = [] }) => [name, ...aliases]);
-
 export function findAlgorithm(name: string): AlgorithmRow {
-  const row = algorithmRow(name);
+  const row = rowNamed(KEY_ALGORITHMS, ({ name: own, aliases = [] }) => [own, ...aliases], name);
   if (row) return row;
   const mend = suggestOrList(
     name,
@@ -73,7 +68,7 @@ export const CURVES: readonly (readonly [string, string, ...string[]])[] = [
   ['brainpoolP512r1', 'brainpoolP512r1'],
 ];
 
-const curveRow = indexed(CURVES, (names) => names);
+const curveRow = (name: string): readonly string[] | undefined => rowNamed(CURVES, (names) => names, name);
 
 export function usualCurveName(name: string): string {
   return curveRow(name)?.[0] ?? name;

@@ -22,7 +22,7 @@ export function checkOptionKinds<Options extends object>(options: Options, kinds
   checkOptions(options, Object.keys(kinds));
   for (const [name, value] of Object.entries(options)) {
     const kind = kinds[name as keyof Options];
-    checkArgument(value === undefined || KINDS[kind](value), `the option ${name} must be ${kind}`);
+    if (value !== undefined) checkArgument(KINDS[kind](value), `the option ${name} must be ${kind}`);
   }
 }
 

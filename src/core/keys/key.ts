@@ -1,4 +1,4 @@
-import { createHash, createPrivateKey, createPublicKey, KeyObject } from 'node:crypto';
+import { createPrivateKey, createPublicKey, hash, KeyObject } from 'node:crypto';
 import { decode, type Element } from '../der/decode.js';
 import * as der from '../der/encode.js';
 import { Tag } from '../der/tags.js';
@@ -6,6 +6,7 @@ import { checkArgument, orFail, TlskitError } from '../errors.js';
 import { memoize } from '../memoize.js';
 import { KEY_ALGORITHMS } from './algorithms.js';
 import { isMlDsa, MlDsaKey, NODE_HAS_ML_DSA } from './ml-dsa.js';
+import { type NistCurve, type NistKey, nistJwk, nistPkcs8, nistSpki, usualP256Key } from './nist-keys.js';
 import type { KeyAlgorithm, MlDsaAlgorithm } from './parameters.js';
 
 /** A KeyObject of node:crypto, except for ML-DSA on a Node that lacks it. */
@@ -26,10 +27,25 @@ export function checkKey(key: Key): void {
 }
 
 export function algorithmOf(key: Key): KeyAlgorithm | undefined {
-  return KEY_ALGORITHMS.find(({ name }) => name.toLowerCase() === key.asymmetricKeyType)?.name;
+  const type = key.asymmetricKeyType;
+  return KEY_ALGORITHMS.find(({ name }) => name.toLowerCase() === type)?.name;
 }
 
-const publicHalf = memoize((key: Key): Key => (key instanceof MlDsaKey ? key.toPublicKey() : createPublicKey(key)));
+/** What node:crypto is slow to tell of a key. */
+interface Known {
+  readonly spki: Buffer;
+  readonly pkcs8?: Buffer | undefined;
+  readonly curve?: NistCurve;
+}
+
+const known = new WeakMap<Key, Known>();
+
+const publicHalf = memoize((key: Key): Key => {
+  const half = key instanceof MlDsaKey ? key.toPublicKey() : createPublicKey(key);
+  const own = known.get(key);
+  if (own) known.set(half, { ...own, pkcs8: undefined });
+  return half;
+});
 
 export function publicKeyOf(key: Key): Key {
   if (key.type === 'secret')
@@ -37,24 +53,28 @@ export function publicKeyOf(key: Key): Key {
   return key.type === 'public' ? key : publicHalf(key);
 }
 
-const encodings = { spki: new WeakMap<Key, Buffer>(), pkcs8: new WeakMap<Key, Buffer>() };
+/** It throws what node:crypto throws, such as for a point that is not on the curve. */
+export function fromNistKey(numbers: NistKey): KeyObject {
+  const { curve, secret } = numbers;
+  const key = (secret ? createPrivateKey : createPublicKey)({ key: nistJwk(numbers), format: 'jwk' });
+  known.set(key, { spki: nistSpki(numbers), pkcs8: secret && nistPkcs8(numbers, secret), curve });
+  return key;
+}
 
-/** For whoever has a new pair's encodings at hand: node:crypto takes longer to export a key than to make one. */
-export function rememberEncodings({ publicKey, privateKey }: KeyPair, spki: Buffer, pkcs8: Buffer): void {
-  encodings.spki.set(publicKey, spki);
-  encodings.pkcs8.set(privateKey, pkcs8);
+export function knownCurveOf(key: Key): NistCurve | undefined {
+  return known.get(key)?.curve;
 }
 
 /** The same Buffer each time, so copy it for a caller who may change it. */
 export function toSpki(key: Key): Buffer {
-  const half = publicKeyOf(key) as KeyObject;
-  if (!encodings.spki.has(half)) encodings.spki.set(half, half.export({ type: 'spki', format: 'der' }));
-  return encodings.spki.get(half) as Buffer;
+  const spki = known.get(key)?.spki ?? (publicKeyOf(key) as KeyObject).export({ type: 'spki', format: 'der' });
+  if (!known.has(key)) known.set(key, { spki });
+  return spki;
 }
 
 export function toPkcs8(key: Key): Buffer {
-  const known = encodings.pkcs8.get(key);
-  return known ? Buffer.from(known) : (key as KeyObject).export({ type: 'pkcs8', format: 'der' });
+  const pkcs8 = known.get(key)?.pkcs8;
+  return pkcs8 ? Buffer.from(pkcs8) : (key as KeyObject).export({ type: 'pkcs8', format: 'der' });
 }
 
 /** The private keys whose signatures are known to verify: those made here, and those that have passed once. */
@@ -88,7 +108,19 @@ function fromPkcs8Version2(info: Element): Key {
   throw new TlskitError('invalid-input', 'the key is damaged: its private and public parts do not belong together');
 }
 
+/** Undefined for any other key, and for a damaged one, which the general reader then judges. */
+function fromUsualP256(bytes: Buffer, type: 'spki' | 'pkcs8'): Key | undefined {
+  const numbers = usualP256Key(bytes, type);
+  try {
+    return numbers && fromNistKey(numbers);
+  } catch {
+    return undefined;
+  }
+}
+
 export function fromPkcs8(bytes: Buffer): Key {
+  const usual = fromUsualP256(bytes, 'pkcs8');
+  if (usual) return usual;
   const info = decode(bytes);
   if (info.at(0).integer() === 1n) return fromPkcs8Version2(info);
   const fallback = needsFallback(info.at(1));
@@ -100,6 +132,8 @@ export function fromPkcs8(bytes: Buffer): Key {
 }
 
 export function fromSpki(bytes: Buffer): Key {
+  const usual = fromUsualP256(bytes, 'spki');
+  if (usual) return usual;
   const info = decode(bytes);
   const fallback = needsFallback(info.at(0));
   return orFail('invalid-input', DAMAGED_KEY, () =>
@@ -119,11 +153,12 @@ export function keysMatch(a: Key, b: Key): boolean {
   checkKey(b);
   if (a.asymmetricKeyType !== b.asymmetricKeyType) return false;
   // One EC key has several encodings.
-  if (a.asymmetricKeyType === 'ec') return (publicKeyOf(a) as KeyObject).equals(publicKeyOf(b) as KeyObject);
+  if (a.asymmetricKeyType === 'ec' && !(knownCurveOf(a) && knownCurveOf(b)))
+    return (publicKeyOf(a) as KeyObject).equals(publicKeyOf(b) as KeyObject);
   return toSpki(a).equals(toSpki(b));
 }
 
 /** The SHA-1 of the key's bits (RFC 5280, 4.2.1.2). */
 export function keyIdentifier(spki: Uint8Array): Buffer {
-  return createHash('sha1').update(decode(spki).at(1).bits()).digest();
+  return hash('sha1', decode(spki).at(1).bits(), 'buffer');
 }

@@ -4,14 +4,12 @@ import { Tag } from '../der/tags.js';
 import { fromJwk } from './jwk.js';
 import { type Key, toSpki } from './key.js';
 import { getParameters } from './key-util.js';
-
-const UNCOMPRESSED_POINT = 4;
+import { isNistCurve, UNCOMPRESSED_POINT } from './nist-keys.js';
 
 /** Clients refuse a curve that is spelt out and a compressed point. A trip through JWK drops both. */
 export function withPlainEncoding(key: Key): Key {
   const parameters = getParameters(key);
-  if (!parameters || !('curve' in parameters) || !/^P-(256|384|521)$/.test(parameters.curve)) return key;
-  if (key.type === 'public' && hasPlainEncoding(toSpki(key))) return key;
+  if (!parameters || !('curve' in parameters) || !isNistCurve(parameters.curve)) return key;
   return hasPlainEncoding(toSpki(key)) ? key : fromJwk((key as KeyObject).export({ format: 'jwk' }));
 }
 

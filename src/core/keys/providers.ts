@@ -1,12 +1,19 @@
-import { createECDH, createPrivateKey, generateKeyPair, generateKeyPairSync, randomBytes } from 'node:crypto';
+import {
+  createECDH,
+  createPrivateKey,
+  generateKeyPair,
+  generateKeyPairSync,
+  type KeyObject,
+  randomBytes,
+} from 'node:crypto';
 import { promisify } from 'node:util';
-import * as der from '../der/encode.js';
-import { orFail, TlskitError } from '../errors.js';
-import { findAlgorithm, nodeCurveName } from './algorithms.js';
+import { TlskitError } from '../errors.js';
+import { nodeCurveName } from './algorithms.js';
 import { drawBytes, pkcs8FromRandom } from './from-random.js';
-import { encodePkcs8, type KeyPair, publicKeyOf, rememberEncodings, soundKeys } from './key.js';
+import { fromNistKey, type KeyPair, publicKeyOf, soundKeys } from './key.js';
 import { describeKeySpec } from './key-spec.js';
 import { isMlDsa, MlDsaKey, NODE_HAS_ML_DSA } from './ml-dsa.js';
+import { isNistCurve, type NistCurve } from './nist-keys.js';
 import type { Jwk, KeyAlgorithm, KeySpec, MlDsaAlgorithm, RandomSource } from './parameters.js';
 
 /** A maker of keys. Pass your own to `KeyPairGenerator.getInstance`; it needs no registration. */
@@ -38,8 +45,11 @@ type Generate<Result> = (type: string, options: object) => Result;
 const generateNow = generateKeyPairSync as unknown as Generate<{ privateKey: Buffer | Jwk }>;
 const generateLater = promisify(generateKeyPair) as unknown as Generate<Promise<{ privateKey: Buffer }>>;
 const nodeType = (spec: KeySpec): string => spec.algorithm.toLowerCase();
-const cannotMake = (spec: KeySpec): string =>
-  `this Node's OpenSSL cannot make a key of ${describeKeySpec(spec)} with these settings`;
+
+function cannotMake(spec: KeySpec): TlskitError {
+  const message = `this Node's OpenSSL cannot make a key of ${describeKeySpec(spec)} with these settings`;
+  return new TlskitError('unsupported-algorithm', message);
+}
 
 /** A KeyObject straight from Node 20's generator can deadlock the process when exported as JWK. An imported one cannot. */
 const AS_DER = {
@@ -48,39 +58,29 @@ const AS_DER = {
 } as const;
 const AS_JWK = { publicKeyEncoding: { format: 'jwk' }, privateKeyEncoding: { format: 'jwk' } } as const;
 
-function importPair(key: Buffer | Jwk): KeyPair {
-  const privateKey = createPrivateKey(
-    Buffer.isBuffer(key) ? { key, format: 'der', type: 'pkcs8' } : { key, format: 'jwk' },
-  );
+function pairOf(privateKey: KeyObject): KeyPair {
   soundKeys.add(privateKey);
   return { privateKey, publicKey: publicKeyOf(privateKey) };
 }
 
-const NIST_CURVE_OIDS: Readonly<Record<string, string>> = {
-  'P-256': '1.2.840.10045.3.1.7',
-  'P-384': '1.3.132.0.34',
-  'P-521': '1.3.132.0.35',
-};
+function importPair(key: Buffer | Jwk): KeyPair {
+  return pairOf(
+    createPrivateKey(Buffer.isBuffer(key) ? { key, format: 'der', type: 'pkcs8' } : { key, format: 'jwk' }),
+  );
+}
 
-/** node:crypto makes the numbers. Their encodings (RFC 5480 and RFC 5915) are the ones that it would give. */
-function newNistPair(curve: string, curveOid: string): KeyPair {
+function newNistPair(curve: NistCurve): KeyPair {
   const ecdh = createECDH(nodeCurveName(curve));
   const point = ecdh.generateKeys();
-  const size = point.length >> 1;
-  const secret = Buffer.concat([Buffer.alloc(size), ecdh.getPrivateKey()]).subarray(-size);
-  const [x, y] = [point.toString('base64url', 1, 1 + size), point.toString('base64url', 1 + size)];
-  const pair = importPair({ kty: 'EC', crv: curve, x, y, d: secret.toString('base64url') });
-  const identifier = der.sequence(der.oid(findAlgorithm('EC').oid), der.oid(curveOid));
-  const sec1 = der.sequence(der.integer(1), der.octetString(secret), der.tagged(1, [der.bitString(point)]));
-  rememberEncodings(pair, der.sequence(identifier, der.bitString(point)), encodePkcs8(identifier, sec1));
-  return pair;
+  const [number, size] = [ecdh.getPrivateKey(), point.length >> 1];
+  const secret = number.length < size ? Buffer.concat([Buffer.alloc(size - number.length), number]) : number;
+  return pairOf(fromNistKey({ curve, point, secret }));
 }
 
 /** For a key that is quick to make, a trip through DER would take most of the time. One through JWK is far shorter. */
 function newQuickPair(spec: KeySpec): KeyPair | undefined {
-  if (/^(Ed|X)\d+$/.test(spec.algorithm)) return importPair(generateNow(nodeType(spec), AS_JWK).privateKey);
-  const curveOid = 'curve' in spec ? NIST_CURVE_OIDS[spec.curve] : undefined;
-  return curveOid && 'curve' in spec ? newNistPair(spec.curve, curveOid) : undefined;
+  if ('curve' in spec) return isNistCurve(spec.curve) ? newNistPair(spec.curve) : undefined;
+  return /^(Ed|X)\d+$/.test(spec.algorithm) ? importPair(generateNow(nodeType(spec), AS_JWK).privateKey) : undefined;
 }
 
 const node: KeyProvider = {
@@ -91,11 +91,12 @@ const node: KeyProvider = {
     const options = random ? undefined : nodeOptions(spec);
     // An error of the caller's own source passes through as it is.
     const given = options ? undefined : pkcs8FromRandom(spec, random ?? randomBytes);
-    return orFail('unsupported-algorithm', cannotMake(spec), () =>
-      given
-        ? importPair(given)
-        : (newQuickPair(spec) ?? importPair(generateNow(nodeType(spec), { ...options, ...AS_DER }).privateKey)),
-    );
+    try {
+      if (given) return importPair(given);
+      return newQuickPair(spec) ?? importPair(generateNow(nodeType(spec), { ...options, ...AS_DER }).privateKey);
+    } catch {
+      throw cannotMake(spec);
+    }
   },
 
   async generateKeyPairAsync(spec, random) {
@@ -103,7 +104,7 @@ const node: KeyProvider = {
     const options = !random && 'size' in spec ? nodeOptions(spec) : undefined;
     if (!options) return this.generateKeyPair(spec, random);
     const { privateKey } = await generateLater(nodeType(spec), { ...options, ...AS_DER }).catch(() => {
-      throw new TlskitError('unsupported-algorithm', cannotMake(spec));
+      throw cannotMake(spec);
     });
     return importPair(privateKey);
   },

@@ -1,6 +1,5 @@
 import { constants, type KeyObject, sign, verify } from 'node:crypto';
-import type { Element } from '../der/decode.js';
-import { decode } from '../der/decode.js';
+import { decode, type Element } from '../der/decode.js';
 import * as der from '../der/encode.js';
 import { orFail, TlskitError } from '../errors.js';
 import { suggestOrList } from '../suggest.js';
@@ -26,10 +25,11 @@ const PSS_OID = '1.2.840.113549.1.1.10';
 const NIST = '2.16.840.1.101.3.4.3';
 
 function family(suffix: string, key: KeyAlgorithm, oids: Record<string, string>): SignatureAlgorithm[] {
-  return Object.entries(oids).map(([hash, oid]) => ({
+  const keys = [key];
+  return Object.keys(oids).map((hash) => ({
     name: `${hash}with${suffix}`,
-    oid,
-    keys: [key],
+    oid: oids[hash] as string,
+    keys,
     hash: hash.toLowerCase(),
   }));
 }
@@ -110,7 +110,8 @@ export function chooseSignatureAlgorithm(key: Key, name?: string): SignatureAlgo
   const fitting = restrictions
     ? [pssAlgorithm(restrictions)]
     : SIGNATURE_ALGORITHMS.filter(({ keys }) => keyAlgorithm && keys.includes(keyAlgorithm));
-  const usual = fitting.find(({ hash }) => hash === defaultHash(parameters)) ?? fitting[0];
+  const usualHash = defaultHash(parameters);
+  const usual = fitting.find(({ hash }) => hash === usualHash) ?? fitting[0];
   if (!usual) {
     throw new TlskitError(
       'unsupported-algorithm',

@@ -182,7 +182,8 @@ const CHECKS: Record<string, (facts: Facts) => string | false | undefined> = {
 export function acceptanceWarnings(candidate: Candidate, profile?: Profile, time = new Date()): Warning[] {
   const { subject, issuer, extensions } = candidate;
   const aboutIt = ({ code, message }: Warning): Warning => ({ code, message: `it ${message}` });
-  const fatal = fatalFlaws({ ...candidate, issuer: issuer ?? subject })
+  const profiled = { ...candidate, issuer: issuer ?? subject };
+  const fatal = fatalFlaws(profiled)
     // A CA may know an extension that clients do not, and leave it out.
     .filter(({ code }) => issuer || code !== 'critical-extension')
     .map(aboutIt);
@@ -194,6 +195,6 @@ export function acceptanceWarnings(candidate: Candidate, profile?: Profile, time
     const message = CHECKS[code]?.(facts);
     if (message) warnings.push({ code, message });
   }
-  const strict = issuer ? strictFlaws({ ...candidate, issuer }).map(aboutIt) : [];
+  const strict = issuer ? strictFlaws(profiled).map(aboutIt) : [];
   return [...warnings, ...keyWarnings(candidate.key, facts.role), ...fatal, ...strict];
 }

@@ -3,10 +3,8 @@ import type { Element } from '../der/decode.js';
 import { decode } from '../der/decode.js';
 import { Tag } from '../der/tags.js';
 import { unlessDamaged } from '../errors.js';
-import { memoize } from '../memoize.js';
 import { ExtensionOid } from './extensions/extension-types.js';
 import type { Extension } from './extensions/extensions.js';
-import { valueOfExtension } from './extensions/extensions.js';
 import { KEY_USAGES, setBits } from './extensions/vocabulary.js';
 import { formatGeneralName, NameTag } from './names/general-names.js';
 
@@ -106,7 +104,9 @@ const SHAPES: Readonly<Record<string, Shape>> = {
   [ExtensionOid.asResources]: record(anything, anything),
 };
 
-export const isSound: (extension: Extension) => boolean = memoize((extension) => {
-  const fits = SHAPES[extension.oid];
-  return !fits || unlessDamaged(() => fits(valueOfExtension(extension))) === true;
-});
+/** The value of an extension that verifiers decode: null if they cannot, and undefined if they do not try. */
+export function verifiersValue({ oid, value }: Extension): Element | null | undefined {
+  const fits = SHAPES[oid];
+  const element = fits && unlessDamaged(() => decode(value));
+  return fits && (element && unlessDamaged(() => fits(element)) ? element : null);
+}

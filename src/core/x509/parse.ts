@@ -1,8 +1,7 @@
 import type { Element } from '../der/decode.js';
 import { encodePem } from '../der/pem.js';
 import { TlskitError, unlessDamaged } from '../errors.js';
-import type { Key } from '../keys/key.js';
-import { fromSpki, keysMatch } from '../keys/key.js';
+import { fromSpki, type Key, keysMatch } from '../keys/key.js';
 import { getParameters } from '../keys/key-util.js';
 import type { KeyParameters } from '../keys/parameters.js';
 import { readSignatureAlgorithm, type SignatureAlgorithm, verifyBytes } from '../keys/signatures.js';
@@ -56,10 +55,11 @@ function envelope(
 export function parseCertificate(element: Element): Certificate {
   const body = element.at(0);
   // Version 1 certificates leave the version out.
-  const field = (index: number): Element => body.at(index + (body.tagged(0) ? 1 : 0));
+  const version = body.tagged(0);
+  const field = (index: number): Element => body.at(index + (version ? 1 : 0));
   return {
     ...envelope(element, field(1)),
-    version: Number(body.tagged(0)?.at(0).integer() ?? 0n) + 1,
+    version: Number(version?.at(0).integer() ?? 0n) + 1,
     serialNumber: field(0).integer(),
     issuer: field(2).bytes,
     validity: { notBefore: field(3).at(0).time(), notAfter: field(3).at(1).time() },

@@ -1,6 +1,6 @@
 import { parseBase64 } from '../bytes.js';
 import { decode, type Element } from '../der/decode.js';
-import { decodePem, findPemSpans, KNOWN_LABEL, type PemSpan } from '../der/pem.js';
+import { decodePem, encodePem, findPemSpans, KNOWN_LABEL, type PemBlock, type PemSpan } from '../der/pem.js';
 import { layoutFault } from '../der/pem-layout.js';
 import { Tag } from '../der/tags.js';
 import { hasCode, orFail, TlskitError, type Warning } from '../errors.js';
@@ -20,7 +20,7 @@ export interface Recognised {
 const MIXED = 'it mixes PEM and DER, so no server will load all of it; use PEM alone';
 
 export const isSecret = ({ kind }: Block): boolean => ['private key', 'PKCS#12 file', 'Java key store'].includes(kind);
-const isJavaStore = (bytes: Buffer): boolean => /^(feedfeed|cececece)/.test(bytes.toString('hex', 0, 4));
+const isJavaStore = (bytes: Buffer): boolean => ['feedfeed', 'cececece'].includes(bytes.toString('hex', 0, 4));
 
 /** Text may start with "0" too, the tag of a sequence, but has neither a long length after it nor small tags soon after. */
 function startsDer(bytes: Buffer): boolean {
@@ -137,15 +137,18 @@ export class Recogniser implements Recognised {
     throw new TlskitError('invalid-input', `${problem}; it is damaged, or was joined to another file`);
   }
 
-  private readPem(span: PemSpan): void {
+  /** Undefined for a block that is skipped. */
+  private readPem(span: PemSpan): PemBlock | undefined {
     const count = this.blocks.length;
     try {
       const block = decodePem(span);
       if (block.dekInfo) this.add({ kind: 'private key', legacyEncrypted: block });
       else this.passOver(this.readDer(block.der, block.label));
+      return block;
     } catch (error) {
       if (KNOWN_LABEL.test(span.label) || this.blocks.length > count || !hasCode(error, 'invalid-input')) throw error;
       this.warn('skipped', `skipped a block labelled ${quote(span.label)}, which tlskit does not read`);
+      return undefined;
     }
   }
 
@@ -167,9 +170,9 @@ export class Recogniser implements Recognised {
     const text = decodeText(bytes);
     const [spans, trimmed] = [findPemSpans(text), text.trim()];
     if (spans.length > 0) {
-      for (const span of spans) this.readPem(span);
+      const rewritten = spans.map((span) => this.readPem(span)).map((block) => block && encodePem(block));
       const fault = bytes.includes('-----BEGIN')
-        ? layoutFault(text, spans)
+        ? rewritten.join('') !== text && layoutFault(text, spans)
         : 'it is in UTF-16, so OpenSSL and most servers will not load it; save it as UTF-8';
       if (fault) this.warn('pem-layout', fault);
     } else if (trimmed.startsWith('{') && trimmed.includes('"kty"')) {

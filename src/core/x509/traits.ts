@@ -1,10 +1,10 @@
 import type { Element } from '../der/decode.js';
 import { unlessDamaged } from '../errors.js';
 import { memoize } from '../memoize.js';
-import { isSound } from './decodable.js';
+import { verifiersValue } from './decodable.js';
 import { ExtensionOid } from './extensions/extension-types.js';
 import type { Extension } from './extensions/extensions.js';
-import { extensionValues, findExtension, nameOfExtension } from './extensions/extensions.js';
+import { describeValue, nameOfExtension } from './extensions/extensions.js';
 import { commonNameOf, escapeNameValue, formatName } from './names/distinguished-name.js';
 import { formatGeneralName } from './names/general-names.js';
 import type { Certificate } from './parse.js';
@@ -25,24 +25,46 @@ export interface Traits {
   readonly authority: Element | undefined;
 }
 
-export const traitsOf: (extensions: readonly Extension[]) => Traits = memoize((extensions) => {
-  const sound = extensions.filter(isSound);
-  const damaged = extensions.find((extension) => !isSound(extension));
-  const constraints = extensionValues(sound, ExtensionOid.basicConstraints);
-  const pathLength = constraints?.[1]?.replace('pathlen:', '');
-  return {
-    damaged: damaged && nameOfExtension(damaged.oid),
-    isCa: constraints?.includes('ca:true'),
-    pathLength: pathLength === undefined ? undefined : Number(pathLength),
-    keyUsage: extensionValues(sound, ExtensionOid.keyUsage),
-    purposes: extensionValues(sound, ExtensionOid.extendedKeyUsage),
-    netscapeType: findExtension(sound, ExtensionOid.netscapeCertType)?.bits()[0],
-    names: findExtension(sound, ExtensionOid.subjectAltName)?.children,
-    nameConstraints: findExtension(sound, ExtensionOid.nameConstraints),
-    keyId: findExtension(sound, ExtensionOid.subjectKeyIdentifier)?.octets(),
-    authority: findExtension(sound, ExtensionOid.authorityKeyIdentifier),
-  };
+const NO_TRAITS: Traits = {
+  damaged: undefined,
+  isCa: undefined,
+  pathLength: undefined,
+  keyUsage: undefined,
+  purposes: undefined,
+  netscapeType: undefined,
+  names: undefined,
+  nameConstraints: undefined,
+  keyId: undefined,
+  authority: undefined,
+};
+
+const READERS: Readonly<Record<string, (value: Element, oid: string) => Partial<Traits>>> = {
+  [ExtensionOid.basicConstraints]: (value, oid) => {
+    const [ca, pathLength] = describeValue(oid, value) as string[];
+    return { isCa: ca === 'ca:true', pathLength: pathLength ? Number(pathLength.replace('pathlen:', '')) : undefined };
+  },
+  [ExtensionOid.keyUsage]: (value, oid) => ({ keyUsage: describeValue(oid, value) }),
+  [ExtensionOid.extendedKeyUsage]: (value, oid) => ({ purposes: describeValue(oid, value) }),
+  [ExtensionOid.netscapeCertType]: (value) => ({ netscapeType: value.bits()[0] }),
+  [ExtensionOid.subjectAltName]: (value) => ({ names: value.children }),
+  [ExtensionOid.nameConstraints]: (value) => ({ nameConstraints: value }),
+  [ExtensionOid.subjectKeyIdentifier]: (value) => ({ keyId: value.octets() }),
+  [ExtensionOid.authorityKeyIdentifier]: (value) => ({ authority: value }),
+};
+
+/** A profile's extensions are the same objects in every certificate, so they are read once. */
+const traitsOfOne: (extension: Extension) => Partial<Traits> | undefined = memoize((extension) => {
+  const { oid } = extension;
+  const value = verifiersValue(extension);
+  return value === null ? { damaged: nameOfExtension(oid) } : value && READERS[oid]?.(value, oid);
 });
+
+/** For a list that is still changing, or is read only once. Of two extensions of a kind, the first counts. */
+export function readTraits(extensions: readonly Extension[]): Traits {
+  return extensions.reduceRight<Traits>((traits, one) => Object.assign(traits, traitsOfOne(one)), { ...NO_TRAITS });
+}
+
+export const traitsOf: (extensions: readonly Extension[]) => Traits = memoize(readTraits);
 
 /** What a message calls a certificate: its subject, or with none its first name. */
 export function labelOf({ subject, extensions }: Pick<Certificate, 'subject' | 'extensions'>): string {

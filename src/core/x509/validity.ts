@@ -1,3 +1,4 @@
+import { utcDigits } from '../der/encode.js';
 import { TlskitError } from '../errors.js';
 import { plural, quote } from '../text.js';
 
@@ -20,7 +21,8 @@ export function hasExpired({ notAfter }: Validity, time: Date): boolean {
 
 /** `2030-01-31`, in UTC. */
 export function formatDay(time: Date | number): string {
-  return new Date(time).toISOString().slice(0, 10);
+  const digits = utcDigits(new Date(time));
+  return `${digits.slice(0, -10)}-${digits.slice(-10, -8)}-${digits.slice(-8, -6)}`;
 }
 
 /** `2030-01-31 12:00:00 UTC` */

@@ -173,8 +173,9 @@ export abstract class Builder {
     if (signingKey && (keyAlgorithmName ?? size) !== undefined) {
       throw new TlskitError('invalid-argument', 'set either a signing key, or the algorithm and size of a new one');
     }
+    if (signingKey) return signingKey;
     const generator = KeyPairGenerator.getInstance(keyAlgorithmName ?? Builder.DEFAULT_KEY_ALGORITHM_NAME);
-    return signingKey ?? generator.initialize({ size, allowWeak }).generateKeyPair().privateKey;
+    return generator.initialize({ size, allowWeak }).generateKeyPair().privateKey;
   }
 
   protected checkedParameters(key: Key): KeyParameters | null {
@@ -200,29 +201,21 @@ export abstract class Builder {
     const added = [...(this.subject?.overlongHosts.map(encodeGeneralName) ?? []), ...this.altNames];
     if (added.length === 0) return given && { ...given, critical };
     const names = [...(given ? decode(given.value).children.map((name) => name.bytes) : []), ...added];
-    return {
-      oid,
-      critical,
-      value: der.sequenceOf([...new Map(names.map((name) => [name.toString('latin1'), name])).values()]),
-    };
+    const distinct = names.length > 1 ? new Map(names.map((name) => [name.toString('latin1'), name])).values() : names;
+    return { oid, critical, value: der.sequenceOf([...distinct]) };
   }
 
   /** The caller's extensions over the defaults, and a subject key identifier unless the caller gave one. */
   protected finalExtensions(subject: Buffer, spki: Buffer, defaults: readonly Extension[]): Extension[] {
-    const identifier = {
-      oid: ExtensionOid.subjectKeyIdentifier,
-      critical: false,
-      value: der.octetString(keyIdentifier(spki)),
-    };
+    const all = new Map<string, Extension>();
+    for (const extension of defaults) if (!this.removed.has(extension.oid)) all.set(extension.oid, extension);
+    for (const extension of this.extensions.values()) all.set(extension.oid, extension);
     // RFC 5280, 4.2.1.6: with no subject, the names are all that identifies the holder.
     const names = this.subjectAltNames(defaults, subject.equals(EMPTY_NAME));
-    const all = [
-      ...defaults.filter(({ oid }) => !this.removed.has(oid)),
-      ...this.extensions.values(),
-      ...(names ? [names] : []),
-      ...(this.isSettled(identifier.oid) ? [] : [identifier]),
-    ];
-    return [...new Map(all.map((extension) => [extension.oid, extension])).values()];
+    if (names) all.set(names.oid, names);
+    const oid = ExtensionOid.subjectKeyIdentifier;
+    if (!this.isSettled(oid)) all.set(oid, { oid, critical: false, value: der.octetString(keyIdentifier(spki)) });
+    return [...all.values()];
   }
 }
 

@@ -1,5 +1,4 @@
-import { randomBytes } from 'node:crypto';
-import { toBigInt } from '../../bytes.js';
+import { randomInt } from 'node:crypto';
 import { decode } from '../../der/decode.js';
 import * as der from '../../der/encode.js';
 import { encodePem } from '../../der/pem.js';
@@ -13,11 +12,10 @@ import { acceptanceWarnings } from '../acceptance.js';
 import type { Input } from '../blocks.js';
 import { ExtensionOid } from '../extensions/extension-types.js';
 import { createExtension, type Extension, encodeExtensions, extensionValues } from '../extensions/extensions.js';
-import { commonNameOf, EMPTY_NAME, encodeSubject } from '../names/distinguished-name.js';
+import { commonNameOf, EMPTY_NAME } from '../names/distinguished-name.js';
 import { formatGeneralName, NameTag } from '../names/general-names.js';
-import type { Certificate } from '../parse.js';
-import { certificatesIn } from '../parse.js';
-import { traitsOf } from '../traits.js';
+import { type Certificate, certificatesIn } from '../parse.js';
+import { readTraits, traitsOf } from '../traits.js';
 import { parseDate, resolveValidity } from '../validity.js';
 import { Builder, type Built, signBody } from './builder.js';
 import { asHostName, subjectFor } from './default-names.js';
@@ -36,14 +34,15 @@ export interface Party {
   readonly subject: Buffer;
   readonly spki: Buffer;
   readonly extensions: readonly Extension[];
-  readonly notes?: readonly string[];
+  readonly notes?: readonly string[] | undefined;
 }
 
 const VERSION_3 = 2;
 
-/** 126 random bits, always positive and always 16 bytes. */
+/** 126 random bits, always positive and always 16 bytes. `randomInt` draws from a batch, unlike `randomBytes`. */
 function randomSerialNumber(): bigint {
-  return (toBigInt(randomBytes(16)) >> 2n) | (1n << 126n);
+  const draw = (): bigint => BigInt(randomInt(2 ** 42));
+  return (1n << 126n) | (draw() << 84n) | (draw() << 42n) | draw();
 }
 
 function toDate(date: Date | string): Date {
@@ -66,7 +65,7 @@ function authorityKeyIdentifier(
   parts: AuthorityParts,
 ): Extension {
   const value = der.sequence(
-    parts.keyId ? der.implicit(0, traitsOf(extensions).keyId ?? keyIdentifier(spki)) : undefined,
+    parts.keyId ? der.implicit(0, readTraits(extensions).keyId ?? keyIdentifier(spki)) : undefined,
     parts.issuer ? der.tagged(1, [der.tagged(NameTag.directory, [issuer])]) : undefined,
     parts.issuer ? der.implicit(2, decode(der.integer(serialNumber)).content) : undefined,
   );
@@ -121,7 +120,7 @@ export abstract class CertificateBuilder extends Builder {
     if (serialNumber < 1n || serialNumber >= 1n << 159n) {
       throw new TlskitError('invalid-argument', 'a serial number must be positive and fit in 20 bytes (below 2^159)');
     }
-    this.serialNumber = serialNumber;
+    this.serialNumber = BigInt(serialNumber);
     return this;
   }
 
@@ -154,20 +153,16 @@ export abstract class CertificateBuilder extends Builder {
   /** The subject and default SAN where no request brings them: the first name is the CN, and a server's CN is its name. */
   protected ownNames(): Pick<Party, 'subject' | 'extensions' | 'notes'> {
     const given = this.subject;
-    const needsName =
-      this.profile === 'server' && !this.subjectAltNames([], false) && !this.removed.has(ExtensionOid.subjectAltName);
+    const named = this.subjectAltNames([], false);
+    const needsName = this.profile === 'server' && !named && !this.removed.has(ExtensionOid.subjectAltName);
     const host = needsName ? asHostName(given && commonNameOf(given.der)) : undefined;
     const extensions = needsName ? [createExtension(false, 'san', host ?? 'localhost')] : [];
     const notes = needsName && !host ? ['no host is named, so the certificate is for localhost'] : [];
     if (given && !(given.der.equals(EMPTY_NAME) && given.overlongHosts.length > 0))
       return { subject: given.der, extensions, notes };
     required(this.profile ?? given, 'a self-signed certificate needs a subject; call setDn, or setProfile');
-    return { subject: encodeSubject(subjectFor(this.names(extensions), this.profile)).der, extensions, notes };
-  }
-
-  private names(defaults: readonly Extension[]): string[] {
-    const names = this.subjectAltNames(defaults, false);
-    return (names && unlessDamaged(() => extensionValues([names], ExtensionOid.subjectAltName))) ?? [];
+    const names = unlessDamaged(() => extensionValues(named ? [named] : extensions, ExtensionOid.subjectAltName));
+    return { subject: subjectFor(names ?? [], this.profile), extensions, notes };
   }
 
   /** With no `issuer`, the holder signs for itself. The holder's extensions are defaults, like the profile's. */
@@ -177,11 +172,11 @@ export abstract class CertificateBuilder extends Builder {
     const signatureAlgorithm = this.signatureAlgorithmFor(signingKey);
     const validity = resolveValidity(this.notBefore, this.notAfter, this.days);
 
-    const isCa = traitsOf([...this.extensions.values()]).isCa ?? profile === 'ca';
+    const isCa = readTraits([...this.extensions.values()]).isCa ?? profile === 'ca';
     const defaults = profile ? profileExtensions(profile, key?.algorithm, isCa) : [];
     const extensions = this.finalExtensions(subject, spki, [...defaults, ...holder.extensions]);
     const serialNumber = this.serialNumber ?? randomSerialNumber();
-    const authority = issuer ?? { subject, spki, extensions: [...extensions], issuer: subject, serialNumber };
+    const authority = issuer ?? { subject, spki, extensions, issuer: subject, serialNumber };
     if (profile && !this.isSettled(ExtensionOid.authorityKeyIdentifier))
       extensions.push(authorityKeyIdentifier(authority, this.authorityParts));
 
@@ -200,7 +195,8 @@ export abstract class CertificateBuilder extends Builder {
       der: signed,
       pem: encodePem({ label: 'CERTIFICATE', der: signed }),
       signingKey,
-      ...validity,
+      notBefore: validity.notBefore,
+      notAfter: validity.notAfter,
       subjectAltNames: traitsOf(extensions).names?.map(formatGeneralName) ?? [],
       notes: [...this.subjectNotes(), ...(holder.notes ?? [])],
       warnings: acceptanceWarnings(

@@ -1,6 +1,6 @@
 import { decode } from '../../der/decode.js';
 import { hasCode } from '../../errors.js';
-import { escapeNameValue } from '../names/distinguished-name.js';
+import { simpleName } from '../names/distinguished-name.js';
 import { encodeGeneralName, formatGeneralName } from '../names/general-names.js';
 import type { Profile } from './profiles.js';
 
@@ -18,9 +18,11 @@ export function asHostName(commonName: string | undefined): string | undefined {
 }
 
 /** A certificate needs a subject even where no name fits in a CN, since a self-signed one is its own issuer. */
-export function subjectFor(altNames: readonly string[], profile: Profile | undefined): string {
+export function subjectFor(altNames: readonly string[], profile: Profile | undefined): Buffer {
   const values = altNames.map((name) => name.slice(name.indexOf(':') + 1));
   const fitting = values.find((value) => value.length <= LONGEST_COMMON_NAME);
-  if (fitting) return `CN=${escapeNameValue(fitting)}`;
-  return values.length > 0 ? 'O=tlskit self-signed' : `CN=tlskit ${profile === 'ca' ? 'root CA' : 'client'}`;
+  if (fitting) return simpleName('CN', fitting);
+  return values.length > 0
+    ? simpleName('O', 'tlskit self-signed')
+    : simpleName('CN', `tlskit ${profile === 'ca' ? 'root CA' : 'client'}`);
 }

@@ -7,7 +7,7 @@ import type { Input } from '../blocks.js';
 import { ExtensionOid } from '../extensions/extension-types.js';
 import type { Extension } from '../extensions/extensions.js';
 import { EMPTY_NAME } from '../names/distinguished-name.js';
-import type { CertificateRequest } from '../parse.js';
+import type { Certificate, CertificateRequest } from '../parse.js';
 import { certificatePem, certificatesIn, keyIn, parseCertificate, requestIn } from '../parse.js';
 import { findPath } from '../path/find-path.js';
 import { isSelfSigned, Pool } from '../path/pool.js';
@@ -55,7 +55,12 @@ export class IssuedCertificateBuilder extends CertificateBuilder {
 
   /** `certificates` may be a chain. The issuer is the one that `key` belongs to. */
   setIssuer(certificates: Input, key: Key): this {
-    this.authorities = new Pool(certificatesIn(certificates));
+    return this.setParsedIssuer(certificatesIn(certificates), key);
+  }
+
+  /** @internal For a caller who has read the file already. */
+  setParsedIssuer(certificates: readonly Certificate[], key: Key): this {
+    this.authorities = new Pool(certificates);
     return this.setSigningKey(key);
   }
 

@@ -9,8 +9,9 @@ import { type BuiltCertificate, CertificateBuilder } from './certificate-builder
  */
 export class SelfSignedCertificateBuilder extends CertificateBuilder {
   build(): BuiltCertificate {
-    const names = this.ownNames();
+    const { subject, extensions, notes } = this.ownNames();
     const signingKey = this.resolveSigningKey();
-    return this.issue({ ...names, spki: toSpki(signingKey) }, this.checkedParameters(signingKey), signingKey);
+    const holder = { subject, extensions, notes, spki: toSpki(signingKey) };
+    return this.issue(holder, this.checkedParameters(signingKey), signingKey);
   }
 }

@@ -3,7 +3,6 @@ import { decode, type Element, isStrictDer } from '../../der/decode.js';
 import * as der from '../../der/encode.js';
 import { checkText, TlskitError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import { memoize } from '../../memoize.js';
 import { didYouMean } from '../../suggest.js';
 import { quote } from '../../text.js';
 import { encodeAsn1Value } from './asn1-value.js';
@@ -113,7 +112,9 @@ export function readExtensions(list: Element | undefined): Extension[] {
   });
 }
 
-export const valueOfExtension: (extension: Extension) => Element = memoize(({ value }) => decode(value));
+export function valueOfExtension({ value }: Extension): Element {
+  return decode(value);
+}
 
 export function findExtension(extensions: readonly Extension[], oid: string): Element | undefined {
   const extension = extensions.find((candidate) => candidate.oid === oid);
@@ -122,7 +123,10 @@ export function findExtension(extensions: readonly Extension[], oid: string): El
 
 /** An extension's values in the syntax that sets them. Undefined if it is absent, or tlskit has no reader for it. */
 export function extensionValues(extensions: readonly Extension[], oid: string): string[] | undefined {
-  const describe = typeWithOid(oid)?.describe;
-  const value = describe && findExtension(extensions, oid);
-  return value && describe?.(value);
+  const value = typeWithOid(oid)?.describe && findExtension(extensions, oid);
+  return value && describeValue(oid, value);
+}
+
+export function describeValue(oid: string, value: Element): string[] | undefined {
+  return typeWithOid(oid)?.describe?.(value);
 }

@@ -35,7 +35,8 @@ function valueProblem({ stringType, longest }: NameAttribute, value: string): st
   if (longest === 2 && !isCountryCode(value)) {
     return `is not a country code; ${value === 'UK' ? 'the United Kingdom is GB' : 'use two letters from ISO 3166, such as US or DE'}`;
   }
-  if ([...value].length > longest) return `is longer than the ${longest} characters that X.509 allows`;
+  if (value.length > longest && [...value].length > longest)
+    return `is longer than the ${longest} characters that X.509 allows`;
   if (stringType === Tag.printableString && /[^A-Za-z0-9 '()+,./:=?-]/.test(value)) {
     return "may hold only letters, digits, spaces and '()+,-./:=?";
   }
@@ -56,6 +57,11 @@ function encodePart({ type, value }: NamePart): Buffer {
   const problem = valueProblem(attribute, text);
   if (problem) throw new TlskitError('invalid-name', `${type}=${quote(value)} ${problem}`);
   return der.sequence(id, der.string(attribute.stringType, text));
+}
+
+/** A name of one attribute. */
+export function simpleName(type: string, value: string): Buffer {
+  return der.sequence(der.setOf([encodePart({ type, value })]));
 }
 
 export interface Subject {
@@ -111,10 +117,10 @@ export function formatName(name: Uint8Array): string {
 
 /** The values of one attribute, the most specific last. */
 export function attributeValues(name: Uint8Array, oid: string): Element[] {
-  return decode(name)
-    .children.flatMap((rdn) => rdn.children)
-    .filter((part) => part.at(0).oid() === oid)
-    .map((part) => part.at(1));
+  const values: Element[] = [];
+  for (const rdn of decode(name).children)
+    for (const part of rdn.children) if (part.at(0).oid() === oid) values.push(part.at(1));
+  return values;
 }
 
 /** The most specific CN. */

@@ -3,8 +3,11 @@ import { TlskitError } from '../../errors.js';
 import { quote } from '../../text.js';
 
 const NOT_ASCII = /[^\0-\x7f]/;
+/** Most names are like this, and need no closer look. */
+const PLAIN_HOST = /^\w+([.-]\w+)*$/;
 
 function hostProblem(host: string): string | undefined {
+  if (host.length < 64 && PLAIN_HOST.test(host)) return undefined;
   if (host.length > 253) return 'it is longer than 253 characters';
   if (/:\d+$/.test(host)) return 'leave out the port';
   const stray = /[^\w.*-]/.exec(host);
@@ -21,7 +24,7 @@ function hostProblem(host: string): string | undefined {
 export function asciiHostName(name: string): string {
   // The URL parser would cut a name short at these, or decode it, and say nothing.
   const converted = NOT_ASCII.test(name) && !/[/\\?#%\s]/.test(name) ? domainToASCII(name) || name : name;
-  return converted.replace(/(?<=.)\.$/, '');
+  return converted.length > 1 && converted.endsWith('.') ? converted.slice(0, -1) : converted;
 }
 
 export function isHostName(name: string): boolean {
