@@ -35,8 +35,11 @@ export function privateKeyOutput(key: Key, options: ExportKeyOptions): Omit<Name
     parameters && describeKeySpec(parameters),
     options.encoding === 'DER' && 'DER',
     options.passphrase && 'encrypted',
-  ];
-  return { data: exportKey(key, options), what: `the private key (${details.filter(Boolean).join(', ')})` };
+  ].filter(Boolean);
+  return {
+    data: exportKey(key, options),
+    what: `the private key${details.length > 0 ? ` (${details.join(', ')})` : ''}`,
+  };
 }
 
 export function warnOfStorePassphrase(passphrase: string): void {

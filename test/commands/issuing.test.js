@@ -53,8 +53,11 @@ test('-renew-within changes nothing while the certificate will do, and never cha
   };
   expect(tlskit(`${SIGN} ${store} -days 40 -renew-within 30d`).status).toBe(0);
   expect(changesOf('-renew-within 30d')).toEqual([false, false, false]);
-  for (const flags of ['-renew-within 50d', '-renew-within 30d -san b.test', '-renew-within 30d -san b.test -chain'])
-    expect(changesOf(flags), flags).toEqual([false, true, true]);
+  for (const flags of ['50d', '30d -san b.test', '30d -san b.test -chain', '30d -san b.test'])
+    expect(changesOf(`-renew-within ${flags}`), flags).toEqual([false, true, true]);
+
+  write('ca.pem', pems(root, certificate('CN=Middle', { issuer: root, key: middle.key, to: 9999 })) + middle.key.pem);
+  expect(changesOf('-renew-within 30d -san b.test')).toEqual([false, true, true]);
 
   const successor = certificate('CN=Middle', { issuer: root, to: 999 });
   write('ca.pem', successor.pem + successor.key.pem);

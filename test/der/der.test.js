@@ -64,3 +64,24 @@ test('what passes for strict DER, asn1js takes for that too', () => {
     expect(isStrictDer(bytes)).toBe(asn1js.fromDER(bytes).offset === bytes.length);
   });
 });
+
+// X.680, 46 and 47
+test.each([
+  [23, '240229235959Z', '2024-02-29T23:59:59Z'],
+  [23, '500101000000Z', '1950-01-01T00:00:00Z'],
+  [23, '2403010030+0100', '2024-02-29T23:30:00Z'],
+  [24, '00990101000000Z', '0099-01-01T00:00:00Z'],
+])('the time of tag %i, %s, is %s', (tag, text, iso) => {
+  expect(decode(der.string(tag, text)).time()).toEqual(new Date(iso));
+  if (text.endsWith('Z')) expect(der.time(new Date(iso))).toEqual(der.string(tag, text));
+});
+
+test.each([
+  [23, '230229000000Z'],
+  [23, '230431000000+0100'],
+  [24, '20230101240000Z'],
+  [24, '20230101000000+9900'],
+  [12, '20230101000000Z'],
+])('the tag %i with %s is no time', (tag, text) => {
+  expect(() => decode(der.string(tag, text)).time()).toThrow('damaged');
+});

@@ -130,3 +130,7 @@ test.each([
 ])('a wrong argument is a TlskitError: %s', async (_, call) => {
   expect(await failureOf(call)).toMatchObject({ name: 'TlskitError', code: 'invalid-argument' });
 });
+
+test('SM2, whose name does not tell its 256 bits, is not called weak', () => {
+  expect(initialized('EC', { curve: 'sm2' }).spec).toEqual({ algorithm: 'EC', curve: 'SM2' });
+});

@@ -1,6 +1,6 @@
 import { createPrivateKey, generateKeyPairSync, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as der from '../../src/core/der/encode.ts';
 import {
   CertificateRequestBuilder,
@@ -32,6 +32,7 @@ function issue(csr, { ca = root, pool = [ca], extensions = [] } = {}) {
 describe('what a request brings is checked strictly', () => {
   test.each([
     ['a final dot', [dns('secret.test.')]],
+    ['false punycode', [dns('xn--a.test')]],
     ['a NUL in a host name', [dns('a.test\0.b.test')]],
     ['a five-byte address', [san('300787050a00000001')]],
     ['a network for an address', [san('300a87080a000000ff000000')]],
@@ -237,4 +238,36 @@ test('inspect shows a distribution point with reasons, as openssl x509 -text doe
     certificate('CN=a', { extensions: [{ oid: '2.5.29.31', critical: false, value: der.sequence(point) }] }).der,
   );
   expect(items[0].extensions[0].values).toEqual(['URI:http://a.test/crl', 'reason:keyCompromise']);
+});
+
+// RFC 5280, 4.1.2.5
+test('a CA issues through the whole of its last second, and no longer', () => {
+  const end = Date.parse(new X509Certificate(root.pem).validTo);
+  onTestFinished(() => vi.useRealTimers());
+  vi.setSystemTime(end + 999);
+  expect(codesOf(issue(GOOD))).toEqual(['outlives-ca']);
+  vi.setSystemTime(end + 1000);
+  expect(() => issue(GOOD)).toThrow(/expired on .*selfsign -profile ca/);
+});
+
+// RFC 5280, 4.1.2.5.2
+test('a GeneralizedTime with no seconds is not in the form that verifiers take', async () => {
+  const dates = [der.time(new Date(0)), der.string(24, '205001010000Z')];
+  const { warnings } = (await inspect(certificate('CN=Root', { dates }).der)).items[0];
+  expect(warnings.map(({ code }) => code)).toContain('date-format');
+});
+
+// RFC 8410, 5
+test('a key that cannot sign is certified for key agreement, with a warning', async () => {
+  const issued = new IssuedCertificateBuilder()
+    .setHolderKey(generateKeyPairSync('x25519').publicKey)
+    .setDn('CN=a')
+    .setProfile('client')
+    .setIssuer(root.pem, createPrivateKey(root.key.pem))
+    .build();
+  const { extensions } = (await inspect(issued.der)).items[0];
+  expect([extensions.find(({ name }) => name === 'KeyUsage').values, codesOf(issued)]).toEqual([
+    ['keyAgreement'],
+    ['key-type'],
+  ]);
 });

@@ -118,3 +118,39 @@ test.each([
 ])('the subject %j is read as meant', (subject, meant) => {
   expect(parsed(server().setDn(subject)).subject).toBe(meant);
 });
+
+describe('what would make a name or value that nobody can use', () => {
+  test.each(['xn--a', 'www.XN--0.test', 'xn--bcher-2pa.test', '*.xn--999999999.test'])('%s is no punycode', (host) => {
+    expect(() => encodeGeneralName(host)).toThrow('not valid punycode');
+    expect(() => parseExtension(`nc=permitted:DNS:${host.replace('*', '')}`)).toThrow('not valid punycode');
+  });
+
+  test.each(['xn--bcher-kva.example', 'XN--ZCA.test', 'a.xn--4dbrk0ce', 'r3--a.test'])('%s is kept', (host) => {
+    expect(parsed(server().addSubjectAltName(host)).subjectAltName).toBe(`DNS:${host}`);
+  });
+
+  // RFC 5321, 4.1.2
+  test.each(['a@*.test', 'a@b@c.test', '@@c.test'])('%s is no e-mail address', (address) => {
+    expect(() => encodeGeneralName(address)).toThrow('not a valid e-mail address');
+  });
+
+  test('a mailbox in quotes may hold an @', () => {
+    expect(encodeGeneralName('"a@b"@c.test').toString('latin1', 2)).toBe('"a@b"@c.test');
+  });
+
+  test('a directory name does not lose a long CN', () => {
+    expect(() => encodeGeneralName(`dirName:CN=${'a.'.repeat(40)}test,O=b`)).toThrow('longer than');
+  });
+
+  // OpenSSL 3.0 refuses all but the last, of which it drops one.
+  test.each([
+    '1.2.3=ASN1:UTC:999999999999Z',
+    '1.2.3=ASN1:GENTIME:20230230000000Z',
+    '1.2.3=ASN1:FORMAT:UTF8,BMP:😀',
+    '1.2.3=ASN1:NULL:foo',
+    'TLSFeature=65536',
+    'PolicyConstraints=requireExplicitPolicy:1,requireExplicitPolicy:2',
+  ])('%s is refused', (text) => {
+    expect(() => parseExtension(text)).toThrow(expect.objectContaining({ code: 'invalid-extension' }));
+  });
+});

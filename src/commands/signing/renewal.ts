@@ -40,8 +40,9 @@ export async function judgeEarlierFiles(
   const [leaf, ...chain] = certificatesAt(await earlierContents(out).catch(asIfMissing));
   const store = p12 === undefined ? undefined : await earlierContents(p12, passphrase).catch(asIfMissing);
   const mayReplaceStore = store !== undefined && key !== undefined && (await holdsOnly(store, key));
-  const unfit = leaf && builder.renewalReason(leaf.der, seconds);
-  const isInStore = certificatesAt(store).some(({ der }) => leaf?.der.equals(der));
+  const unfit = leaf && builder.reasonToReplace(leaf, wanted, seconds);
+  const stored = certificatesAt(store).map(certificatePem);
+  const isInStore = leaf !== undefined && stored.includes(certificatePem(leaf));
   const reason = [
     !leaf && `${out} holds no certificate`,
     unfit && `the certificate in ${out} ${unfit}`,
@@ -49,6 +50,7 @@ export async function judgeEarlierFiles(
       `${out} holds another chain`,
     (readEarlierOutput(out)?.[0] === 0x30) !== (encoding === 'DER') && `${out} is not in ${encoding}`,
     p12 !== undefined && !(mayReplaceStore && isInStore) && `${p12} does not hold the certificate`,
+    p12 !== undefined && wanted.chain?.some((pem) => !stored.includes(pem)) && `${p12} holds another chain`,
   ].find(Boolean);
   return { reason: reason || undefined, mayReplaceStore };
 }

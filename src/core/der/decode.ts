@@ -119,11 +119,16 @@ export class Element {
 
   time(): Date {
     const text = this.content.toString('latin1');
-    const full = this.universalTag === Tag.utcTime ? `${text < '50' ? '20' : '19'}${text}` : text;
+    const isShort = this.universalTag === Tag.utcTime;
+    if (!isShort) this.expect(Tag.generalizedTime);
+    const full = isShort ? `${text < '50' ? '20' : '19'}${text}` : text;
     const [, year, month, day, hour, minute, second = '00', zone] =
       /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?(?:\.\d+)?(Z|[+-]\d{4})$/.exec(full) ?? [];
-    const date = new Date(`${year}-${month}-${day}T${hour}:${minute}:${second}${zone}`);
-    if (!zone || Number.isNaN(date.getTime())) throw damaged('a date is not valid');
+    const stated = `${year}-${month}-${day}T${hour}:${minute}:${second}`;
+    const date = new Date(`${stated}${zone}`);
+    // Date would take 30 February for a day in March, and the hour 24 for the next day.
+    const exists = zone && (zone === 'Z' ? date : new Date(`${stated}Z`)).getUTCDate() === Number(day);
+    if (!exists || Number.isNaN(date.getTime())) throw damaged('a date is not valid');
     return date;
   }
 

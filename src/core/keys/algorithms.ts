@@ -29,6 +29,10 @@ export const KEY_ALGORITHMS: readonly AlgorithmRow[] = [
   { name: 'ML-DSA-87', oid: '2.16.840.1.101.3.4.3.19', sizes: [], seedSize: 32 },
 ];
 
+export function canOnlyAgree(algorithm: KeyAlgorithm | undefined): boolean {
+  return algorithm === 'X25519' || algorithm === 'X448' || algorithm === 'DH';
+}
+
 /** DH whose parameters include q. */
 export const X942_DH_OID = '1.2.840.10046.2.1';
 
@@ -86,7 +90,7 @@ export function nodeCurveName(name: string): string {
   throw new TlskitError('unsupported-algorithm', `unknown curve ${quote(name)}; ${mend}`);
 }
 
-/** Every curve's name holds its size. */
+/** Nearly every curve's name holds its size. The others, bar SM2, are small and count as 0. */
 export function curveBits(name: string): number {
-  return Number(/\d{3}/.exec(name)?.[0] ?? 0);
+  return name === 'SM2' ? 256 : Number(/\d{3}/.exec(name)?.[0] ?? 0);
 }

@@ -1,6 +1,7 @@
 import type { Element } from '../der/decode.js';
 import { unlessDamaged, type Warning } from '../errors.js';
 import { parseIpAddress } from '../ip-address.js';
+import { canOnlyAgree } from '../keys/algorithms.js';
 import { describeKeySpec, isWeak } from '../keys/key-spec.js';
 import type { KeyParameters } from '../keys/parameters.js';
 import { hasPlainEncoding } from '../keys/plain-encoding.js';
@@ -37,6 +38,7 @@ const APPLE_MOST_DAYS = 825;
 /** Who refuses a key, if anyone does. */
 function keyObjection(key: KeyParameters, role: Profile | undefined): string | undefined {
   if (isWeak(key)) return 'browsers, OpenSSL and Java refuse';
+  if (role && canOnlyAgree(key.algorithm)) return 'TLS peers need a key that can sign, and refuse';
   if (role !== 'server' && role !== 'ca') return undefined;
   const curve = 'curve' in key ? key.curve : undefined;
   if (curve === 'P-521') return role === 'server' ? 'Chrome and Edge refuse' : undefined;
@@ -157,8 +159,9 @@ const CHECKS: Record<string, (facts: Facts) => string | false | undefined> = {
     spki &&
     !hasPlainEncoding(spki) &&
     'the EC key has explicit parameters or a compressed point, which Java and browsers refuse; tlskit req and sign mend both',
-  'no-digital-signature': ({ role, keyUsage }) =>
+  'no-digital-signature': ({ role, keyUsage, candidate: { key } }) =>
     (role === 'server' || role === 'client') &&
+    !canOnlyAgree(key?.algorithm) &&
     keyUsage?.includes('digitalSignature') === false &&
     'the key usage lacks digitalSignature, which Chrome, Java and GnuTLS need for TLS 1.3 and ECDHE; add it',
   'too-long': ({ role, days }) =>

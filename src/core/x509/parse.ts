@@ -1,5 +1,6 @@
 import type { Element } from '../der/decode.js';
 import { encodePem } from '../der/pem.js';
+import { Tag } from '../der/tags.js';
 import { TlskitError, unlessDamaged } from '../errors.js';
 import { fromSpki, type Key, keysMatch } from '../keys/key.js';
 import { getParameters } from '../keys/key-util.js';
@@ -51,6 +52,11 @@ function envelope(
   };
 }
 
+function isPlainDate({ universalTag, content }: Element): boolean {
+  const form = universalTag === Tag.utcTime ? 'YYMMDDHHMMSSZ' : 'YYYYMMDDHHMMSSZ';
+  return content.length === form.length && /^\d+Z$/.test(content.toString('latin1'));
+}
+
 /** RFC 5280, 4.1 */
 export function parseCertificate(element: Element): Certificate {
   const body = element.at(0);
@@ -63,7 +69,7 @@ export function parseCertificate(element: Element): Certificate {
     serialNumber: field(0).integer(),
     issuer: field(2).bytes,
     validity: { notBefore: field(3).at(0).time(), notAfter: field(3).at(1).time() },
-    hasPlainDates: field(3).children.every(({ content }) => /^(\d\d)?\d{12}Z$/.test(content.toString('latin1'))),
+    hasPlainDates: field(3).children.every(isPlainDate),
     subject: field(4).bytes,
     spki: field(5).bytes,
     extensions: readExtensions(body.tagged(3)?.at(0)),

@@ -13,20 +13,22 @@ import { isSelfIssued, isSelfSigned, type Pool } from '../path/pool.js';
 import type { Problem } from '../path/problems.js';
 import { authorityFlaws, isOldStyleRoot } from '../path/problems.js';
 import { traitsOf } from '../traits.js';
-import { DAY_MS, formatDay } from '../validity.js';
+import { DAY_MS, formatDay, hasExpired } from '../validity.js';
 import type { Profile } from './profiles.js';
 
 /** Copies of a CA are tried no further than this. */
 const MOST_COPIES = 32;
 
+/** `problem` ends with its mend. */
 function unfitAuthority(problem: string): TlskitError {
-  return new TlskitError('not-a-ca', `the CA certificate ${problem}; make a CA with tlskit selfsign -profile ca`);
+  return new TlskitError('not-a-ca', `the CA certificate ${problem} (tlskit selfsign -profile ca makes a CA)`);
 }
 
 function unfitness(authority: Certificate, time: Date): string | undefined {
   const [flaw] = authorityFlaws(authority, isSelfSigned(authority));
-  const { notAfter } = authority.validity;
-  return flaw?.message.replace(/;.*/, '') ?? (notAfter < time ? `expired on ${formatDay(notAfter)}` : undefined);
+  const { validity } = authority;
+  if (flaw) return flaw.message;
+  return hasExpired(validity, time) ? `expired on ${formatDay(validity.notAfter)}; renew it` : undefined;
 }
 
 /** The certificate for this key that is fittest to issue, where a file holds its renewals and cross-signed copies too. */
@@ -53,7 +55,10 @@ export function checkPathLength(issued: Certificate, above: readonly Certificate
   let below = Number(traitsOf(issued.extensions).isCa === true && !isSelfIssued(issued));
   for (const authority of above) {
     const { pathLength = Infinity } = traitsOf(authority.extensions);
-    if (below > pathLength) throw unfitAuthority(`may not issue this: it, or a CA above it, has pathlen:${pathLength}`);
+    if (below > pathLength)
+      throw unfitAuthority(
+        `may not issue this: it, or a CA above it, has pathlen:${pathLength}; issue from a CA higher up`,
+      );
     below += Number(!isSelfIssued(authority));
   }
 }
@@ -68,7 +73,7 @@ function lifetimeWarnings([issued, ...authorities]: readonly Certificate[], time
       start > Math.max(time.getTime(), notBefore.getTime()) &&
       `the CA is not valid until ${formatDay(start)}: every client refuses this certificate until then`,
     'outlives-ca':
-      (notAfter.getTime() > end + DAY_MS || end < time.getTime()) &&
+      (notAfter.getTime() > end + DAY_MS || authorities.some(({ validity }) => hasExpired(validity, time))) &&
       `the CA expires first, on ${formatDay(end)}: every client refuses this certificate from then on`,
   });
 }

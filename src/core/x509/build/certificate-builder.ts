@@ -146,8 +146,13 @@ export abstract class CertificateBuilder extends Builder {
    */
   renewalReason(existing: Input, seconds: number): string | null {
     checkArgument(seconds >= 0 && typeof seconds === 'number', 'give the time that must be left in seconds');
+    return this.reasonToReplace(certificatesIn(existing)[0], this.build(), seconds) ?? null;
+  }
+
+  /** @internal `renewalReason`, for a caller who has built the new certificate already. */
+  reasonToReplace(existing: Certificate, built: Built, seconds: number): string | undefined {
     const { notBefore, notAfter, serialNumber } = this;
-    return whyRenew(certificatesIn(existing)[0], this.build(), { seconds, notBefore, notAfter, serialNumber }) ?? null;
+    return whyRenew(existing, built, { seconds, notBefore, notAfter, serialNumber });
   }
 
   /** The subject and default SAN where no request brings them: the first name is the CN, and a server's CN is its name. */

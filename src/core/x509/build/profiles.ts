@@ -1,3 +1,4 @@
+import { canOnlyAgree } from '../../keys/algorithms.js';
 import type { KeyAlgorithm } from '../../keys/parameters.js';
 import { createExtension, type Extension } from '../extensions/extensions.js';
 
@@ -24,7 +25,8 @@ function standard(critical: boolean, name: string, value: string): Extension {
 /** `isCa` is true too where the caller's own BasicConstraints say so: that key must be allowed to sign certificates. */
 export function profileExtensions(profile: Profile, algorithm: KeyAlgorithm | undefined, isCa: boolean): Extension[] {
   const purpose = PURPOSES[profile];
-  const usages = ['digitalSignature'];
+  // RFC 8410, 5
+  const usages = [canOnlyAgree(algorithm) ? 'keyAgreement' : 'digitalSignature'];
   // Only plain RSA can carry a key exchange (RFC 8813).
   if (algorithm === 'RSA' && profile !== 'ca') usages.push('keyEncipherment');
   if (isCa) usages.push('keyCertSign', 'cRLSign');

@@ -7,7 +7,7 @@ import { formatGeneralName } from '../names/general-names.js';
 import type { Certificate } from '../parse.js';
 import { isSignedBy, parseCertificate } from '../parse.js';
 import { traitsOf } from '../traits.js';
-import { formatDay } from '../validity.js';
+import { formatDay, hasExpired } from '../validity.js';
 import type { Built } from './builder.js';
 export interface RenewalTerms {
   /** How long the certificate must still be good for. */
@@ -49,7 +49,7 @@ export function whyRenew(existing: Certificate, built: Built, terms: RenewalTerm
     [!terms.notBefore && notBefore.getTime() > Date.now(), 'is not valid yet'],
     [
       notAfter.getTime() <= Date.now() + terms.seconds * 1000,
-      `${notAfter.getTime() < Date.now() ? 'expired' : 'expires'} on ${formatDay(notAfter)}`,
+      `${hasExpired(existing.validity, new Date()) ? 'expired' : 'expires'} on ${formatDay(notAfter)}`,
     ],
   ];
   return reasons.find(([applies]) => applies)?.[1];

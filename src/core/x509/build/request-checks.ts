@@ -1,4 +1,4 @@
-import { decode, isStrictDer } from '../../der/decode.js';
+import { decode, type Element, isStrictDer } from '../../der/decode.js';
 import type { Warning } from '../../errors.js';
 import { TlskitError, unlessDamaged, warningsFrom } from '../../errors.js';
 import { isSupportedSignature } from '../../keys/signatures.js';
@@ -8,6 +8,7 @@ import { ExtensionOid } from '../extensions/extension-types.js';
 import type { Extension } from '../extensions/extensions.js';
 import { extensionValues, nameOfExtension } from '../extensions/extensions.js';
 import { formatGeneralName, NameTag } from '../names/general-names.js';
+import { falsePunycodeIn } from '../names/host-names.js';
 import { isWellFormedName, strictName } from '../names/well-formed.js';
 import type { Certificate, CertificateRequest } from '../parse.js';
 import { isSignedBy, keyIn } from '../parse.js';
@@ -53,6 +54,10 @@ export function checkedSubject({ subject }: CertificateRequest): Buffer {
   );
 }
 
+function hasFalsePunycode({ contextTag, content }: Element): boolean {
+  return contextTag === NameTag.dns && falsePunycodeIn(content.toString('latin1')) !== undefined;
+}
+
 /** The request's SAN, if every client would read the same names in it. */
 export function checkedNames({ extensions }: CertificateRequest): Extension[] {
   const refuse = (problem: string): never => {
@@ -65,7 +70,7 @@ export function checkedNames({ extensions }: CertificateRequest): Extension[] {
   if (lists.length > 1) refuse('more than one list of alternative names');
   if (lists.some(({ value }) => !isStrictDer(value)) || traitsOf(lists).damaged)
     refuse('a list of alternative names that is not strict DER');
-  const broken = (traitsOf(lists).names ?? []).filter((name) => !isWellFormedName(name));
+  const broken = (traitsOf(lists).names ?? []).filter((name) => !isWellFormedName(name) || hasFalsePunycode(name));
   if (broken.length > 0) {
     const kind = broken.every(({ contextTag }) => contextTag === NameTag.dns) ? 'host name' : 'name';
     refuse(`an invalid ${kind} (${someOf(broken.map(formatGeneralName))})`);

@@ -1,7 +1,9 @@
 import { parseHex } from '../../bytes.js';
+import { decode } from '../../der/decode.js';
 import * as der from '../../der/encode.js';
-import { Tag } from '../../der/tags.js';
-import { TlskitError } from '../../errors.js';
+import { CONSTRUCTED } from '../../der/spans.js';
+import { Tag, TagClass } from '../../der/tags.js';
+import { TlskitError, unlessDamaged } from '../../errors.js';
 import { didYouMean } from '../../suggest.js';
 import { quote } from '../../text.js';
 
@@ -12,16 +14,19 @@ type Encode = (text: string, isHex: boolean, members: Members) => Buffer;
 
 const ENUMERATED = 10;
 const GENERAL_STRING = 27;
-const CONSTRUCTED = 0x20;
-const CONTEXT_CLASS = 0x80;
 
 function invalid(message: string): TlskitError {
   return new TlskitError('invalid-extension', message);
 }
 
+const NOT_ASCII = /[^\0-\x7f]/u;
+const STRAY_CHARACTERS: Readonly<Record<number, RegExp>> = {
+  [Tag.printableString]: /[^A-Za-z0-9 '()+,./:=?-]/u,
+  [Tag.bmpString]: /[^\0-\uffff]/u,
+};
+
 export function encodeText(tag: number, text: string): Buffer {
-  const isWide = tag === Tag.utf8String || tag === Tag.bmpString;
-  const stray = (tag === Tag.printableString ? /[^A-Za-z0-9 '()+,./:=?-]/u : /[^\0-\x7f]/u).exec(isWide ? '' : text);
+  const stray = tag === Tag.utf8String ? null : (STRAY_CHARACTERS[tag] ?? NOT_ASCII).exec(text);
   if (stray) throw invalid(`this type of string cannot hold ${quote(stray[0])}, in ${quote(text)}`);
   return der.string(tag, text);
 }
@@ -39,7 +44,7 @@ function retagged(element: Buffer, identifier: number): Buffer {
 
 /** `[n] IMPLICIT` for a whole element. */
 export function implicitly(tagNumber: number, element: Buffer): Buffer {
-  return retagged(element, CONTEXT_CLASS | tagNumber);
+  return retagged(element, TagClass.context | tagNumber);
 }
 
 function bytesOf(text: string, isHex: boolean): Buffer {
@@ -53,11 +58,18 @@ function encodeBoolean(text: string): Buffer {
   return der.universal(Tag.boolean, Buffer.of(/^[ty]/i.test(text) ? 0xff : 0));
 }
 
+function encodeNull(text: string): Buffer {
+  if (text) throw invalid(`NULL has no value; leave out ${quote(text)}`);
+  return der.NULL;
+}
+
 function encodeTime(tag: number, digits: number): Encode {
   return (text) => {
     if (!new RegExp(`^\\d{${digits}}Z$`).test(text))
       throw invalid(`a time is ${digits} digits and Z, not ${quote(text)}`);
-    return der.string(tag, text);
+    const encoded = der.string(tag, text);
+    if (!unlessDamaged(() => decode(encoded).time())) throw invalid(`the time ${quote(text)} does not exist`);
+    return encoded;
   };
 }
 
@@ -82,7 +94,7 @@ const TYPES: Readonly<Record<string, Encode>> = {
   'OID OBJECT': (text) => der.oid(text, 'invalid-extension'),
   'UTC UTCTIME': encodeTime(Tag.utcTime, 12),
   'GENTIME GENERALIZEDTIME': encodeTime(Tag.generalizedTime, 14),
-  NULL: () => der.NULL,
+  NULL: encodeNull,
   'SEQ SEQUENCE': (text, _, members) => der.sequenceOf(text ? members(text) : []),
   SET: (text, _, members) => der.setOf(text ? members(text) : []),
   DER: (text) => bytesOf(text, true),

@@ -11,7 +11,7 @@ import {
   splitList,
   splitTypedName,
 } from '../names/general-names.js';
-import { normalizeHostName } from '../names/host-names.js';
+import { newHostName } from '../names/host-names.js';
 
 const KINDS = ['permitted', 'excluded'];
 const SYNTAX = 'write permitted:TYPE:name or excluded:TYPE:name, as in permitted:DNS:example.com';
@@ -51,7 +51,7 @@ function encodeBase(text: string): Buffer {
   if (value.includes('*'))
     throw new TlskitError('invalid-name', `a constraint covers subdomains already; drop "*." from ${quote(value)}`);
   const dot = value.startsWith('.') ? '.' : '';
-  return der.implicit(tag, Buffer.from(dot + normalizeHostName(value.slice(dot.length))));
+  return der.implicit(tag, Buffer.from(dot + newHostName(value.slice(dot.length))));
 }
 
 /** RFC 5280, 4.2.1.10 */

@@ -30,7 +30,8 @@ function encodeCount(text: string): Buffer {
 
 function encodeTlsFeature(word: string): Buffer {
   const number = Object.keys(TLS_FEATURES).find((key) => TLS_FEATURES[key] === word.toLowerCase()) ?? word;
-  if (!/^\d+$/.test(number)) throw unreadable(word, 'status_request, status_request_v2 or a number');
+  if (!/^\d+$/.test(number) || Number(number) > 0xffff)
+    throw unreadable(word, 'status_request, status_request_v2 or a number up to 65535');
   return encodeCount(number);
 }
 
@@ -40,6 +41,7 @@ function encodePolicyConstraints(value: string): Buffer {
     const [, name = '', count = ''] = /^(\w+)\s*:(.*)$/.exec(item) ?? [];
     const tag = POLICY_CONSTRAINTS.indexOf(name);
     if (tag < 0) throw unreadable(item, 'requireExplicitPolicy:N or inhibitPolicyMapping:N');
+    if (fields[tag]) throw new TlskitError('invalid-extension', `${name} is given twice; keep one`);
     fields[tag] = implicitly(tag, encodeCount(count));
   }
   return der.sequenceOf([...fields]);

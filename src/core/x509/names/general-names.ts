@@ -8,7 +8,7 @@ import { quote } from '../../text.js';
 import { encodeAsn1Value } from '../extensions/asn1-value.js';
 import { encodeNamedOid, OTHER_NAMES } from '../extensions/vocabulary.js';
 import { encodeSubject, formatName } from './distinguished-name.js';
-import { normalizeEmail, normalizeHostName, normalizeUri } from './host-names.js';
+import { newHostName, normalizeEmail, normalizeUri } from './host-names.js';
 
 /** The choices of GeneralName (RFC 5280, 4.2.1.6). */
 export const NameTag = { other: 0, email: 1, dns: 2, directory: 4, uri: 6, ip: 7, oid: 8 } as const;
@@ -49,6 +49,14 @@ function encodeOtherName(value: string): Buffer {
   return der.tagged(NameTag.other, [id, der.tagged(0, [encodeAsn1Value(content)])]);
 }
 
+function encodeDirectoryName(value: string): Buffer {
+  const { der: name, overlongHosts } = encodeSubject(value);
+  // Only a subject has a SAN to move such a host to.
+  if (overlongHosts.length > 0)
+    throw new TlskitError('invalid-name', `the CN in ${quote(value)} is longer than X.509 allows; give it as DNS:`);
+  return der.tagged(NameTag.directory, [name]);
+}
+
 /** In a name constraint, a mask follows the address. */
 function formatAddress({ content }: Element): string {
   const half = content.length / 2;
@@ -57,7 +65,7 @@ function formatAddress({ content }: Element): string {
 }
 
 const NAME_TYPES: readonly NameType[] = [
-  textType(NameTag.dns, 'DNS', normalizeHostName),
+  textType(NameTag.dns, 'DNS', newHostName),
   textType(NameTag.email, 'EMAIL', normalizeEmail),
   textType(NameTag.uri, 'URI', normalizeUri),
   {
@@ -75,7 +83,7 @@ const NAME_TYPES: readonly NameType[] = [
   {
     tag: NameTag.directory,
     labels: ['dirName'],
-    encode: (value) => der.tagged(NameTag.directory, [encodeSubject(value).der]),
+    encode: encodeDirectoryName,
     format: (name) => formatName(name.at(0).bytes),
   },
   {

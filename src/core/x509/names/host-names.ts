@@ -1,4 +1,4 @@
-import { domainToASCII } from 'node:url';
+import { domainToASCII, domainToUnicode } from 'node:url';
 import { TlskitError } from '../../errors.js';
 import { quote } from '../../text.js';
 
@@ -39,18 +39,39 @@ export function normalizeHostName(name: string): string {
   return host;
 }
 
+/** A label that starts like punycode and is none (RFC 5891, 5.3). Nodes differ on it, except in the trip there and back. */
+export function falsePunycodeIn(host: string): string | undefined {
+  if (!host.includes('--')) return undefined;
+  return host.split('.').find((label) => {
+    if (!/^xn--/i.test(label)) return false;
+    const decoded = domainToUnicode(label);
+    return !NOT_ASCII.test(decoded) || domainToASCII(decoded) !== label.toLowerCase();
+  });
+}
+
+/** For a name that is to go into a certificate. One that is only looked up may be spelt as its owner pleases. */
+export function newHostName(name: string): string {
+  const host = normalizeHostName(name);
+  const label = falsePunycodeIn(host);
+  if (!label) return host;
+  const problem = `${quote(label)} is not valid punycode; write the name in its own letters`;
+  throw new TlskitError('invalid-name', `${quote(name)} is not a valid host name: ${problem}`);
+}
+
 export function normalizeEmail(address: string): string {
   const at = address.lastIndexOf('@');
   if (address === 'copy' || address === 'move') {
     throw new TlskitError('invalid-name', `tlskit has no email:${address}; write the address itself`);
   }
-  if (at < 1 || /[^!-~]/.test(address.slice(0, at))) {
+  const [mailbox, host] = [address.slice(0, at), address.slice(at + 1)];
+  // RFC 5321, 4.1.2: only a name in quotes may hold an @.
+  if (at < 1 || /[^!-~]|^[^"].*@|^@/.test(mailbox) || host.includes('*')) {
     throw new TlskitError(
       'invalid-name',
       `${quote(address)} is not a valid e-mail address; write name@host, with the name in ASCII`,
     );
   }
-  return address.slice(0, at + 1) + normalizeHostName(address.slice(at + 1));
+  return `${mailbox}@${normalizeHostName(host)}`;
 }
 
 /** An ASCII URI stays as it is. In any other, the host becomes punycode and the rest is percent-encoded. */
