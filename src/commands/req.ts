@@ -11,11 +11,15 @@ import { defineCommand, option } from './options/define.js';
 import { gateOptions } from './options/gate-options.js';
 import { keyInputOptions } from './options/key-options.js';
 import { outputOptions } from './options/output-options.js';
-import type { SigningFlags } from './options/signing-options.js';
-import { certificateOptions, contentOptions, fromOption, ownKeyOptions } from './options/signing-options.js';
+import {
+  certificateOptions,
+  contentOptions,
+  fromOption,
+  ownKeyOptions,
+  type SigningFlags,
+} from './options/signing-options.js';
 import { completeJob, type Making, usesConfigFile } from './signing/complete-job.js';
-import type { SigningJob } from './signing/job.js';
-import { readJob } from './signing/job.js';
+import { readJob, type SigningJob } from './signing/job.js';
 import { signWithOwnKey } from './signing/run-job.js';
 
 interface ReqFlags extends SigningFlags {

@@ -1,9 +1,9 @@
-import type { Warning } from '../../core/errors.js';
-import { TlskitError, unlessDamaged, warningsFrom } from '../../core/errors.js';
+import { TlskitError, unlessDamaged, type Warning, warningsFrom } from '../../core/errors.js';
 import type { Key } from '../../core/keys/key.js';
 import type { Contents } from '../../core/stores/contents.js';
 import { holdsKey, parseCertificate, parseRequest } from '../../core/x509/parse.js';
 import { defaultKeyPath, readEarlierOutput } from '../../terminal/destinations.js';
+
 /** What an earlier run left at an output's path. Undefined if there is nothing. */
 export async function earlierContents(path: string, passphrase?: string): Promise<Contents | undefined> {
   const bytes = readEarlierOutput(path);

@@ -5,14 +5,13 @@ import { planExtensions } from '../../core/x509/build/extension-plan.js';
 import { usageError } from '../../terminal/exit-status.js';
 import { setVolume } from '../../terminal/print.js';
 import { parseDuration } from '../inputs/duration.js';
-import type { Opening } from '../inputs/load.js';
-import { readOpening } from '../inputs/load.js';
+import { type Opening, readOpening } from '../inputs/load.js';
 import { newPassphrase } from '../inputs/new-passphrase.js';
 import type { NewKeyFlags } from '../options/key-options.js';
 import type { PrintFlags } from '../options/print-options.js';
-import type { SigningFlags } from '../options/signing-options.js';
-import { HASHES } from '../options/signing-options.js';
+import { HASHES, type SigningFlags } from '../options/signing-options.js';
 import { nextSerialIn } from './serial-file.js';
+
 /** Where the holder's key comes from: a file, or else the generator. */
 export interface KeySource extends NewKeyFlags {
   readonly path: string | undefined;

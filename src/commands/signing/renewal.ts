@@ -1,12 +1,10 @@
 import { unlessDamaged } from '../../core/errors.js';
-import type { Key } from '../../core/keys/key.js';
-import { keysMatch } from '../../core/keys/key.js';
+import { type Key, keysMatch } from '../../core/keys/key.js';
 import type { Contents } from '../../core/stores/contents.js';
 import { certificatesOf } from '../../core/stores/read-certificates.js';
 import { pickPrivateKey } from '../../core/stores/read-keys.js';
 import type { CertificateBuilder } from '../../core/x509/build/certificate-builder.js';
-import type { Certificate } from '../../core/x509/parse.js';
-import { certificatePem } from '../../core/x509/parse.js';
+import { type Certificate, certificatePem } from '../../core/x509/parse.js';
 import { readEarlierOutput } from '../../terminal/destinations.js';
 import { asIfMissing, earlierContents } from './earlier-run.js';
 import type { SignedFiles } from './job.js';

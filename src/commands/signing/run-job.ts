@@ -3,16 +3,14 @@ import type { Key } from '../../core/keys/key.js';
 import type { Builder } from '../../core/x509/build/builder.js';
 import type { CertificateBuilder } from '../../core/x509/build/certificate-builder.js';
 import { describeDuration } from '../../core/x509/validity.js';
-import type { Destination } from '../../terminal/destinations.js';
-import { freeKeyPath } from '../../terminal/destinations.js';
+import { type Destination, freeKeyPath } from '../../terminal/destinations.js';
 import { failOnWarnings, usageError } from '../../terminal/exit-status.js';
 import { note, warn, warningsSoFar } from '../../terminal/print.js';
 import { orphanedKeyWarnings } from './earlier-run.js';
 import { findHolderKey } from './holder-key.js';
 import type { SignedFiles, SigningJob } from './job.js';
 import type { KeptKey } from './kept-key.js';
-import type { Signed } from './write-signed.js';
-import { checkPassphrase, planSigned, writeSigned } from './write-signed.js';
+import { checkPassphrase, planSigned, type Signed, writeSigned } from './write-signed.js';
 
 type Maker = Builder & { build(): Signed };
 

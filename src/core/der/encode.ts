@@ -101,6 +101,13 @@ export function namedBits(positions: readonly number[]): Buffer {
   return bitString(bytes, 7 - (last & 7));
 }
 
+/** The first character that a type of string cannot hold. */
+export function strayCharacter(tagNumber: number, text: string): string | undefined {
+  if (tagNumber === Tag.utf8String) return undefined;
+  if (tagNumber === Tag.printableString) return /[^A-Za-z0-9 '()+,./:=?-]/u.exec(text)?.[0];
+  return (tagNumber === Tag.bmpString ? /[^\0-\uffff]/u : /[^\0-\x7f]/u).exec(text)?.[0];
+}
+
 export function string(tagNumber: number, text: string): Buffer {
   const content = tagNumber === Tag.bmpString ? Buffer.from(text, 'utf16le').swap16() : Buffer.from(text);
   return primitive(TagClass.universal, tagNumber, content);

@@ -4,10 +4,11 @@ import { decode } from '../der/decode.js';
 import * as der from '../der/encode.js';
 import { TlskitError } from '../errors.js';
 import { curveBits, findAlgorithm, nodeCurveName, X942_DH_OID } from './algorithms.js';
-import { encodePkcs8, toSpki } from './key.js';
+import { toSpki } from './key.js';
 import { isMlDsa } from './ml-dsa.js';
 import { modInverse, modPow } from './modular.js';
 import type { GroupParameters, KeySpec, RandomSource, RsaParameters } from './parameters.js';
+import { encodePkcs8 } from './pkcs8.js';
 import { encodePssSettings } from './pss.js';
 
 export function drawBytes(random: RandomSource, size: number): Buffer {

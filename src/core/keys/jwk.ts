@@ -2,8 +2,9 @@ import { createPrivateKey, createPublicKey } from 'node:crypto';
 import * as der from '../der/encode.js';
 import { orFail } from '../errors.js';
 import { findAlgorithm } from './algorithms.js';
-import { encodePkcs8, fromPkcs8, fromSpki, type Key } from './key.js';
+import { fromPkcs8, fromSpki, type Key } from './key.js';
 import type { Jwk } from './parameters.js';
+import { encodePkcs8 } from './pkcs8.js';
 
 /** The types of JWK that hold a key pair. */
 export const JWK_TYPES: readonly string[] = ['RSA', 'EC', 'OKP', 'AKP'];

@@ -8,6 +8,7 @@ import { KEY_ALGORITHMS } from './algorithms.js';
 import { isMlDsa, MlDsaKey, NODE_HAS_ML_DSA } from './ml-dsa.js';
 import { type NistCurve, type NistKey, nistJwk, nistPkcs8, nistSpki, usualP256Key } from './nist-keys.js';
 import type { KeyAlgorithm, MlDsaAlgorithm } from './parameters.js';
+import { encodePkcs8 } from './pkcs8.js';
 
 /** A KeyObject of node:crypto, except for ML-DSA on a Node that lacks it. */
 export type Key = KeyObject | MlDsaKey;
@@ -85,10 +86,6 @@ export function checkedKey(key: Key): Key {
   if (key.type === 'private') toPkcs8(key);
   toSpki(key);
   return key;
-}
-
-export function encodePkcs8(identifier: Uint8Array, privateBytes: Uint8Array): Buffer {
-  return der.sequence(der.integer(0), identifier, der.octetString(privateBytes));
 }
 
 /** Also reads each DSA or DH parameter, which refuses an absurd size before node:crypto computes with it. */

@@ -9,6 +9,7 @@ import { findAlgorithm } from './algorithms.js';
 import { checkOptionKinds } from './arguments.js';
 import { encryptPkcs8 } from './encrypted-key.js';
 import type { Jwk, MlDsaAlgorithm } from './parameters.js';
+import { encodePkcs8 } from './pkcs8.js';
 
 const [nodeMajor = 0, nodeMinor = 0] = process.versions.node.split('.').map(Number);
 const [sslMajor = 0, sslMinor = 0] = process.versions.openssl.split('.').map(Number);
@@ -135,7 +136,7 @@ export class MlDsaKey {
   #privateBlock(passphrase: string | Buffer | undefined): PemBlock {
     const { seed, expanded } = this.#requireSecret();
     const choice = seed ? der.implicit(0, seed) : der.octetString(expanded);
-    const pkcs8 = der.sequence(der.integer(0), this.#identifier(), der.octetString(choice));
+    const pkcs8 = encodePkcs8(this.#identifier(), choice);
     if (passphrase === undefined) return { label: 'PRIVATE KEY', der: pkcs8 };
     return { label: 'ENCRYPTED PRIVATE KEY', der: encryptPkcs8(pkcs8, passphrase) };
   }

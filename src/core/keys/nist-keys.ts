@@ -1,6 +1,7 @@
 import * as der from '../der/encode.js';
 import { findAlgorithm } from './algorithms.js';
 import type { Jwk } from './parameters.js';
+import { encodePkcs8 } from './pkcs8.js';
 
 // node:crypto takes longer to read or write an EC key as DER than to make one, and is quick with JWK.
 
@@ -41,7 +42,7 @@ export function nistSpki({ curve, point }: NistKey): Buffer {
 /** RFC 5915, 3, as node:crypto would write it. */
 export function nistPkcs8({ curve, point }: NistKey, secret: Buffer): Buffer {
   const sec1 = der.sequence(der.integer(1), der.octetString(secret), der.tagged(1, [der.bitString(point)]));
-  return der.sequence(der.integer(0), identifierOf(curve), der.octetString(sec1));
+  return encodePkcs8(identifierOf(curve), sec1);
 }
 
 export function nistJwk({ curve, point, secret }: NistKey): Jwk {

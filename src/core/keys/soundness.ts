@@ -1,6 +1,5 @@
 import { bitLength, toBigInt } from '../bytes.js';
-import type { Element } from '../der/decode.js';
-import { decode } from '../der/decode.js';
+import { decode, type Element } from '../der/decode.js';
 import { unlessDamaged } from '../errors.js';
 import { KEY_ALGORITHMS } from './algorithms.js';
 

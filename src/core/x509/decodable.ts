@@ -1,6 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Element } from '../der/decode.js';
-import { decode } from '../der/decode.js';
+import { decode, type Element } from '../der/decode.js';
 import { Tag } from '../der/tags.js';
 import { unlessDamaged } from '../errors.js';
 import { ExtensionOid } from './extensions/extension-types.js';

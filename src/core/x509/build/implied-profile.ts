@@ -4,9 +4,9 @@ import type { Extension } from '../extensions/extensions.js';
 import { commonNameOf, EMPTY_NAME, encodeSubject } from '../names/distinguished-name.js';
 import { isHostName } from '../names/host-names.js';
 import { traitsOf } from '../traits.js';
-import type { Description } from './description.js';
-import { hasExtension } from './description.js';
+import { type Description, hasExtension } from './description.js';
 import type { Profile } from './profiles.js';
+
 export interface ImpliedProfile {
   readonly profile: Profile;
   /** Says what was guessed, where the description does not settle it. */

@@ -2,8 +2,7 @@ import { ExtensionOid } from '../extensions/extension-types.js';
 import { exactName } from '../names/exact-name.js';
 import type { Certificate, CertificateRequest } from '../parse.js';
 import { traitsOf } from '../traits.js';
-import type { Description } from './description.js';
-import { hasExtension } from './description.js';
+import { type Description, hasExtension } from './description.js';
 import { mergePlans } from './extension-plan.js';
 import { checkedNames, checkedSubject } from './request-checks.js';
 

@@ -1,21 +1,27 @@
 import { decode } from '../../der/decode.js';
 import { checkArgument, required, TlskitError } from '../../errors.js';
-import type { Key } from '../../keys/key.js';
-import { publicKeyOf, toSpki } from '../../keys/key.js';
+import { type Key, publicKeyOf, toSpki } from '../../keys/key.js';
 import { withPlainEncoding } from '../../keys/plain-encoding.js';
 import type { Input } from '../blocks.js';
 import { ExtensionOid } from '../extensions/extension-types.js';
 import type { Extension } from '../extensions/extensions.js';
 import { EMPTY_NAME } from '../names/distinguished-name.js';
-import type { Certificate, CertificateRequest } from '../parse.js';
-import { certificatePem, certificatesIn, keyIn, parseCertificate, requestIn } from '../parse.js';
+import {
+  type Certificate,
+  type CertificateRequest,
+  certificatePem,
+  certificatesIn,
+  keyIn,
+  parseCertificate,
+  requestIn,
+} from '../parse.js';
 import { findPath } from '../path/find-path.js';
 import { isSelfSigned, Pool } from '../path/pool.js';
 import { authorityWarnings, checkPathLength, chooseAuthority } from './authority.js';
-import type { BuiltCertificate, Party } from './certificate-builder.js';
-import { CertificateBuilder } from './certificate-builder.js';
+import { type BuiltCertificate, CertificateBuilder, type Party } from './certificate-builder.js';
 import type { Profile } from './profiles.js';
 import { checkedNames, checkedSubject, checkPossession, refusedWishes } from './request-checks.js';
+
 export interface IssuedCertificate extends BuiltCertificate {
   /** The issuer and those above it, each as PEM, in the order that a server sends them. */
   readonly chain: readonly string[];

@@ -4,11 +4,11 @@ import { toSpki } from '../../keys/key.js';
 import { ExtensionOid } from '../extensions/extension-types.js';
 import type { Extension } from '../extensions/extensions.js';
 import { formatGeneralName } from '../names/general-names.js';
-import type { Certificate } from '../parse.js';
-import { isSignedBy, parseCertificate } from '../parse.js';
+import { type Certificate, isSignedBy, parseCertificate } from '../parse.js';
 import { traitsOf } from '../traits.js';
 import { formatDay, hasExpired } from '../validity.js';
 import type { Built } from './builder.js';
+
 export interface RenewalTerms {
   /** How long the certificate must still be good for. */
   readonly seconds: number;

@@ -1,17 +1,14 @@
 import { decode, type Element, isStrictDer } from '../../der/decode.js';
-import type { Warning } from '../../errors.js';
-import { TlskitError, unlessDamaged, warningsFrom } from '../../errors.js';
+import { TlskitError, unlessDamaged, type Warning, warningsFrom } from '../../errors.js';
 import { isSupportedSignature } from '../../keys/signatures.js';
 import { keyFlaw } from '../../keys/soundness.js';
 import { someOf } from '../../text.js';
 import { ExtensionOid } from '../extensions/extension-types.js';
-import type { Extension } from '../extensions/extensions.js';
-import { extensionValues, nameOfExtension } from '../extensions/extensions.js';
+import { type Extension, extensionValues, nameOfExtension } from '../extensions/extensions.js';
 import { formatGeneralName, NameTag } from '../names/general-names.js';
 import { falsePunycodeIn } from '../names/host-names.js';
 import { isWellFormedName, strictName } from '../names/well-formed.js';
-import type { Certificate, CertificateRequest } from '../parse.js';
-import { isSignedBy, keyIn } from '../parse.js';
+import { type Certificate, type CertificateRequest, isSignedBy, keyIn } from '../parse.js';
 import { traitsOf } from '../traits.js';
 import { inheritedNames } from './builder.js';
 

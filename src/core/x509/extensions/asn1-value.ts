@@ -19,15 +19,9 @@ function invalid(message: string): TlskitError {
   return new TlskitError('invalid-extension', message);
 }
 
-const NOT_ASCII = /[^\0-\x7f]/u;
-const STRAY_CHARACTERS: Readonly<Record<number, RegExp>> = {
-  [Tag.printableString]: /[^A-Za-z0-9 '()+,./:=?-]/u,
-  [Tag.bmpString]: /[^\0-\uffff]/u,
-};
-
 export function encodeText(tag: number, text: string): Buffer {
-  const stray = tag === Tag.utf8String ? null : (STRAY_CHARACTERS[tag] ?? NOT_ASCII).exec(text);
-  if (stray) throw invalid(`this type of string cannot hold ${quote(stray[0])}, in ${quote(text)}`);
+  const stray = der.strayCharacter(tag, text);
+  if (stray) throw invalid(`this type of string cannot hold ${quote(stray)}, in ${quote(text)}`);
   return der.string(tag, text);
 }
 

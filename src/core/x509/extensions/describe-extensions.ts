@@ -1,6 +1,5 @@
 import { asBuffer } from '../../bytes.js';
-import type { Element } from '../../der/decode.js';
-import { decode } from '../../der/decode.js';
+import { decode, type Element } from '../../der/decode.js';
 import { loadNow } from '../../load-now.js';
 import { formatGeneralName, NameTag } from '../names/general-names.js';
 import { ExtensionOid } from './extension-types.js';

@@ -1,5 +1,4 @@
-import type { Element } from '../../der/decode.js';
-import { decode } from '../../der/decode.js';
+import { decode, type Element } from '../../der/decode.js';
 import { unlessDamaged } from '../../errors.js';
 import { memoize } from '../../memoize.js';
 

@@ -37,10 +37,8 @@ function valueProblem({ stringType, longest }: NameAttribute, value: string): st
   }
   if (value.length > longest && [...value].length > longest)
     return `is longer than the ${longest} characters that X.509 allows`;
-  if (stringType === Tag.printableString && /[^A-Za-z0-9 '()+,./:=?-]/.test(value)) {
-    return "may hold only letters, digits, spaces and '()+,-./:=?";
-  }
-  return stringType === Tag.ia5String && /[^\0-\x7f]/.test(value) ? 'may hold only ASCII' : undefined;
+  if (!der.strayCharacter(stringType, value)) return undefined;
+  return `may hold only ${stringType === Tag.printableString ? "letters, digits, spaces and '()+,-./:=?" : 'ASCII'}`;
 }
 
 function encodePart({ type, value }: NamePart): Buffer {
