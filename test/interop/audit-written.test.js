@@ -195,6 +195,7 @@ const REFUSED = {
     rsaServer('ssl_conf_command Options Fast;'),
     rsaServer('ssl_dhparam rsa-a.crt;'),
     rsaServer('ssl_verify_client on;'),
+    rsaServer('ssl_trusted_certificate rsa.key;'),
     rsaServer('location / { ssl_protocols TLSv1.2; }'),
     rsaServer('include marked.conf;'),
     ['ssl_session_cache shared:A:1m;', ...rsaServer('ssl_session_cache shared:A:2m;')],
@@ -212,6 +213,7 @@ const REFUSED = {
     rsaHost('SSLOpenSSLConfCmd Curve X25519'),
     rsaHost('SSLCertificateKeyFile ec.key'),
     rsaHost('SSLUseStapling on'),
+    rsaHost('SSLCACertificateFile rsa.key'),
     rsaHost('<Location />', 'SSLProtocol TLSv1.3', '</Location>'),
     rsaHost('Include marked.conf'),
     ['Listen ADDRESS', ...host('a.test')],
@@ -219,6 +221,7 @@ const REFUSED = {
   haproxy: [
     bind(''),
     bind('crt joined.pem'),
+    bind('crt rsa-a.pem ca-file rsa.key', 'ca-base FOLDER'),
     bind('crt reversed.pem'),
     bind('crt rsa-a.pem cipher HIGH'),
     bind('crt rsa-a.pem ssl-min-ver TLSv1.3 ssl-max-ver TLSv1.2'),

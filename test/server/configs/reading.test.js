@@ -211,3 +211,49 @@ test.each([
   expect(error).toBeInstanceOf(TlskitError);
   expect(error.message).toMatch(message);
 });
+
+describe('a file that the server needs in order to start', () => {
+  const own = identityFiles();
+  const files = { 'a.pem': own['ec-a.pem'], 'cas/ca.pem': own['root.crt'], junk: 'junk\n' };
+  const CONFIGS = {
+    nginx: (line) => `http { server { listen 443 ssl; ssl_certificate a.pem; ssl_certificate_key a.pem;\n${line}; } }`,
+    apache: (line) => `<VirtualHost *:443>\n${line}\nSSLEngine on\nSSLCertificateFile a.pem\n</VirtualHost>\n`,
+    haproxy: (line) => `frontend a\nbind :443 ssl crt a.pem ${line}\nglobal\n`,
+  };
+  const audit = (server, line, cert) => auditOf({ main: CONFIGS[server](line), ...files }, { server, cert });
+
+  // Each is what Debian's nginx 1.22, Apache 2.4 and HAProxy 2.6 do.
+  test.each([
+    ['nginx', 'ssl_trusted_certificate cas/ca.pem', undefined],
+    ['nginx', 'ssl_trusted_certificate gone', 'unknown missing-file'],
+    ['nginx', 'ssl_trusted_certificate cas', 'fatal unreadable-file'],
+    ['nginx', 'ssl_client_certificate gone', undefined],
+    ['nginx', 'ssl_client_certificate gone; ssl_verify_client optional', 'unknown missing-file'],
+    ['nginx', 'ssl_stapling_file gone', undefined],
+    ['nginx', 'ssl_stapling_file gone; ssl_stapling on', 'unknown missing-file'],
+    ['nginx', 'ssl_crl junk', 'fatal unreadable-file'],
+    ['nginx', 'ssl_ciphers ECDHE; ssl_dhparam gone', 'unknown missing-file'],
+    ['nginx', 'ssl_conf_command VerifyCAFile gone', 'unknown missing-file'],
+    ['nginx', 'ssl_session_ticket_key gone', 'warning missing-file'],
+    ['apache', 'SSLCACertificateFile cas/ca.pem', undefined],
+    ['apache', 'SSLCACertificateFile gone', 'unknown missing-file'],
+    ['apache', 'SSLCACertificateFile junk', 'fatal unreadable-file'],
+    ['apache', 'SSLCARevocationPath cas', undefined],
+    ['apache', 'SSLCARevocationPath junk', 'fatal unreadable-file'],
+    ['apache', 'SSLCADNRequestFile gone', 'unknown missing-file'],
+    ['haproxy', 'ca-file cas', undefined],
+    ['haproxy', 'ca-file @system-ca', undefined],
+    ['haproxy', 'ca-file gone', 'unknown missing-file'],
+    ['haproxy', 'crl-file junk', 'fatal unreadable-file'],
+    ['haproxy', 'ca-sign-file gone', undefined],
+    ['haproxy', 'tls-ticket-keys gone', 'warning missing-file'],
+  ])('%s: %s', async (server, line, finding) => {
+    const { findings } = await audit(server, line, undefined);
+    expect(findings.filter((text) => text.includes('-file'))).toEqual(finding ? [`${finding} main:2`] : []);
+  });
+
+  test('is assumed to be there under --cert', async () => {
+    const { findings, assumed } = await audit('nginx', 'ssl_trusted_certificate gone', 'rsa');
+    expect([findings, assumed]).toEqual([[], expect.stringContaining('CA files')]);
+  });
+});

@@ -1,11 +1,12 @@
 import type { Finding, ServerCertificate, Setting } from '../../endpoint.js';
-import { type Directive, fatal, GAP, noEffect, settingOf, textOf } from '../directive.js';
+import { type Directive, fatal, GAP, noEffect, textOf } from '../directive.js';
 import { type CertificateSource, completedFrom, standIn } from '../openssl/certificates.js';
 import { applyCommands } from '../openssl/commands.js';
 import { cipherSetting, orderSetting, type TlsContext, versionsBetween } from '../openssl/context.js';
 import { refuse } from '../spelling.js';
 import { TLS13_SUITES } from './directives.js';
-import type { ApacheReading, Levels } from './levels.js';
+import { type ApacheReading, type Levels, pathOf } from './levels.js';
+import { checkLoadedFiles } from './needed-files.js';
 import { ALL_VERSIONS, protocolsOf } from './protocols.js';
 
 const UNAUTHENTICATED = /(^|[:, ])(aNULL|eNULL|NULL|ADH|AECDH|ECDHE-\w+-NULL)\b/;
@@ -19,10 +20,6 @@ function withoutAnonymous(context: TlsContext): TlsContext {
     ciphers: { ...ciphers, value: `${ciphers.value}:!aNULL:!eNULL` },
     findings: UNAUTHENTICATED.test(ciphers.value) ? [...findings, noEffect(message, ciphers.origin)] : findings,
   };
-}
-
-function pathOf({ state }: ApacheReading, directive: Directive): Setting<string> {
-  return settingOf(directive, ([path = '']) => state.resolve(path));
 }
 
 /** A chain file replaces the issuers in the certificate's file. With neither, OpenSSL looks among the CAs for clients. */
@@ -72,7 +69,7 @@ function certificatesOf(apache: ApacheReading, levels: Levels, findings: Finding
 function commandsOf({ state }: ApacheReading, levels: Levels): Directive[] {
   const commands = levels.all('sslopensslconfcmd').map((line) => {
     const [name = '', value = ''] = line.args;
-    return /^dhparameters$/i.test(name) ? { ...line, args: [name, state.resolve(value)] } : line;
+    return /^(dhparameters|privatekey|\w+file)$/i.test(name) ? { ...line, args: [name, state.resolve(value)] } : line;
   });
   const gap = levels.last(GAP);
   return gap ? [gap, ...commands] : commands;
@@ -99,6 +96,7 @@ export function contextOf(apache: ApacheReading, levels: Levels): TlsContext {
     findings,
     prioritizesChaCha: false,
   };
+  checkLoadedFiles(apache, levels);
   const stapling = levels.written('sslusestapling');
   if (stapling && /^on$/i.test(stapling.args[0] ?? '') && apache.state.isWhole && !levels.last('sslstaplingcache')) {
     refuse(reading, stapling, 'missing-reference', 'SSLUseStapling needs an SSLStaplingCache in the main server');

@@ -1,4 +1,5 @@
-import { type Directive, GAP, type Scope } from '../directive.js';
+import type { Setting } from '../../endpoint.js';
+import { type Directive, GAP, type Scope, settingOf } from '../directive.js';
 import { checkRepeats } from '../limits.js';
 import type { CertificateLoader } from '../openssl/certificates.js';
 import type { Reading } from '../reading.js';
@@ -9,6 +10,10 @@ export interface ApacheReading {
   readonly state: ApacheState;
   readonly loader: CertificateLoader;
   readonly main: Scope;
+}
+
+export function pathOf({ state }: ApacheReading, directive: Directive): Setting<string> {
+  return settingOf(directive, ([path = '']) => state.resolve(path));
 }
 
 /** A virtual host inside the main server, or the main server alone. */

@@ -8,6 +8,7 @@ import { refuse } from '../spelling.js';
 import { checkedScope, RULES } from './directives.js';
 import { Hosts, speaksTls } from './hosts.js';
 import { type ApacheReading, Levels } from './levels.js';
+import { checkNamedFiles } from './needed-files.js';
 import { addressesOf, type Host, socketsOf } from './sockets.js';
 import { ApacheState } from './state.js';
 import { ApacheTree } from './tree.js';
@@ -66,7 +67,10 @@ export function readApache(reading: Reading, source: Uint8Array): ServerPart {
     levels: new Levels(checkedScope(reading, own), main),
     addresses: addressesOf(reading, own),
   }));
-  for (const { levels } of [mainServer, ...virtualHosts]) reportUnread(reading, levels.own);
+  for (const { levels } of [mainServer, ...virtualHosts]) {
+    reportUnread(reading, levels.own);
+    checkNamedFiles(apache, levels);
+  }
   checkModule(apache, [mainServer, ...virtualHosts]);
 
   const hosts = new Hosts(apache);

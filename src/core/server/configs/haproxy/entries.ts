@@ -16,6 +16,7 @@ import {
 } from '../directive.js';
 import { reportGaps } from '../includes.js';
 import { type CertificateLoader, type Chain, completedFrom } from '../openssl/certificates.js';
+import { checkNeededFile } from '../openssl/needed-files.js';
 import type { Reading } from '../reading.js';
 import type { Globals } from './globals.js';
 import { NO_OPTIONS, type Options, splitOptions, withOptions } from './options.js';
@@ -135,6 +136,7 @@ export class Entries {
   private completed(chain: Chain): Chain {
     const line = this.globals.setting('issuers-chain-path');
     if (!line) return chain;
+    checkNeededFile(this.reading, textOf(line), 'folder');
     const read = (value: string): readonly Certificate[] =>
       this.loader.read({ value, origin: line.origin }).certificates;
     const pool = cached(this.pools, line, () => this.filesIn(line.args[0] ?? '')?.flatMap(read) ?? []);

@@ -3,6 +3,7 @@ import { type Directive, fatal, GAP, noEffect, settingOf, textOf } from '../dire
 import type { CertificateLoader } from '../openssl/certificates.js';
 import { offerFor } from '../openssl/connection.js';
 import { cipherSetting, overruled, type TlsContext, type Versions } from '../openssl/context.js';
+import { checkNeededFile, type NeededKind } from '../openssl/needed-files.js';
 import type { Reading } from '../reading.js';
 import type { Entry } from './entries.js';
 import type { Globals } from './globals.js';
@@ -51,6 +52,19 @@ function verifyFindings(options: Options): Finding[] {
   return [fatal('missing-reference', `verify ${verify.args[0]} needs a ca-file`, verify.origin)];
 }
 
+function checkNeededFiles({ reading, globals }: HaproxyReading, options: Options): void {
+  const check = (name: string, kind: NeededKind, base?: Directive): void => {
+    const option = options.get(name);
+    // A name with @ stands for the system's CAs.
+    if (!option || option.args[0]?.startsWith('@')) return;
+    checkNeededFile(reading, textOf({ ...option, args: [globals.resolve(option.args[0] ?? '', base)] }), kind);
+  };
+  const base = globals.setting('ca-base');
+  for (const name of ['ca-file', 'ca-verify-file', 'crl-file']) check(name, 'authorities or folder', base);
+  if (options.has('generate-certificates')) check('ca-sign-file', 'secret', base);
+  check('tls-ticket-keys', 'secret');
+}
+
 /** Older releases take the ECDSA certificate even for a client whose ECDSA suites are all switched off. */
 function certificateChoice({ server }: Reading): true | 'blindly' {
   return server.since('3.0') || 'blindly';
@@ -67,6 +81,7 @@ function offerOfEntries(haproxy: HaproxyReading, bind: Bind, entries: readonly E
   const level = Number(globals.setting('ssl-security-level')?.args[0]);
   const decisive = entries.find(({ certificate }) => certificate.unknown !== undefined) ?? first;
   if (decisive.certificate.unknown === undefined) findings.push(...verifyFindings(options));
+  checkNeededFiles(haproxy, options);
   const versions = entryVersions(bind.versions, first.options, findings);
   const own: TlsContext = {
     switchedOn: bind.keepsVersions ? bind.versions : versions,

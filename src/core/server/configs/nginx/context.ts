@@ -3,9 +3,11 @@ import { standInCertificate } from '../../certificates.js';
 import { type Finding, PROTOCOL_VERSIONS, type ServerCertificate, type Setting } from '../../endpoint.js';
 import { type Directive, fatal, GAP, textOf, unknownIn } from '../directive.js';
 import { isAbsolute } from '../files.js';
+import { checkRepeats } from '../limits.js';
 import { type CertificateLoader, standIn } from '../openssl/certificates.js';
 import { applyCommands } from '../openssl/commands.js';
 import { cipherSetting, orderSetting, type TlsContext, type Versions, versionsBetween } from '../openssl/context.js';
+import { checkNeededFile, type NeededKind } from '../openssl/needed-files.js';
 import type { Reading } from '../reading.js';
 import { isSameWord, refuse } from '../spelling.js';
 import type { Levels } from './directives.js';
@@ -85,6 +87,25 @@ function checkAuthorities(reading: Reading, levels: Levels): void {
   refuse(reading, verify, 'missing-reference', 'ssl_verify_client needs an ssl_client_certificate');
 }
 
+/** The files that nginx loads for a server with a certificate, some only if another directive is not `off`. */
+const NEEDED_FILES: readonly { name: string; kind: NeededKind; usedBy?: string }[] = [
+  { name: 'ssl_trusted_certificate', kind: 'authorities' },
+  { name: 'ssl_client_certificate', kind: 'authorities', usedBy: 'ssl_verify_client' },
+  { name: 'ssl_crl', kind: 'authorities' },
+  { name: 'ssl_stapling_file', kind: 'file', usedBy: 'ssl_stapling' },
+  { name: 'ssl_session_ticket_key', kind: 'secret' },
+  { name: 'ssl_password_file', kind: 'secret' },
+];
+
+function checkNeededFiles({ reading, prefix }: NginxReading, levels: Levels): void {
+  for (const { name, kind, usedBy } of NEEDED_FILES) {
+    const lines = levels.written(name);
+    if (lines.length === 0 || (usedBy && !/^(on|optional)/i.test(levels.written(usedBy)[0]?.args[0] ?? ''))) continue;
+    checkRepeats(lines);
+    for (const line of lines) checkNeededFile(reading, pathOf(line, prefix), kind);
+  }
+}
+
 /** The OpenSSL context that nginx makes for a server block, and whether the block has a certificate. */
 export function contextOf(nginx: NginxReading, levels: Levels): { context: TlsContext; hasCertificate: boolean } {
   const { reading, loader, prefix } = nginx;
@@ -109,6 +130,7 @@ export function contextOf(nginx: NginxReading, levels: Levels): { context: TlsCo
     refusesOtherAlpn: reading.server.since('1.21.4'),
   };
   if (certificates && !nginx.isPart) checkAuthorities(reading, levels);
+  if (certificates) checkNeededFiles(nginx, levels);
   const commanded = applyCommands(context, levels.all('ssl_conf_command'), loader);
   return { context: commanded, hasCertificate: certificates !== undefined };
 }

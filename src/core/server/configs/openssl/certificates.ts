@@ -7,6 +7,7 @@ import type { Finding, ServerCertificate, Setting } from '../../endpoint.js';
 import { fatal, noEffect } from '../directive.js';
 import type { Reading } from '../reading.js';
 import { KeyFiles, type PemFile } from './key-files.js';
+import { checkNeededFile } from './needed-files.js';
 
 export type Chain = readonly [Certificate, ...Certificate[]];
 
@@ -37,7 +38,7 @@ export function completedFrom(chain: Chain, pool: readonly Certificate[]): Chain
 export class CertificateLoader {
   private readonly keyFiles: KeyFiles;
 
-  constructor(private readonly reading: Reading) {
+  constructor(readonly reading: Reading) {
     this.keyFiles = new KeyFiles(reading.files);
   }
 
@@ -93,8 +94,8 @@ export class CertificateLoader {
     const { origin } = path;
     const { absence, fault = 'it holds no DH parameters', dhBits } = this.read(path);
     if (dhBits !== undefined) return { value: dhBits, origin };
-    if (absence === undefined)
-      findings.push(fatal('unreadable-parameters', `${path.value} cannot be loaded: ${fault}`, origin));
+    if (absence !== undefined) checkNeededFile(this.reading, path, 'file');
+    else findings.push(fatal('unreadable-parameters', `${path.value} cannot be loaded: ${fault}`, origin));
     return { unknown: absence ?? fault, origin };
   }
 

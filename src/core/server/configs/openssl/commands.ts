@@ -5,6 +5,7 @@ import { type Directive, fatal, hasHole, noEffect, settingOf, unknownIn } from '
 import { wordSet } from '../spelling.js';
 import type { CertificateLoader } from './certificates.js';
 import { levelIn, type TlsContext } from './context.js';
+import { checkNeededFile, type NeededKind } from './needed-files.js';
 
 /** Gives what a command changes, or the part of its value that OpenSSL refuses. */
 type Command = (value: Setting<string>, context: TlsContext, tools: Tools) => Partial<TlsContext> | string;
@@ -14,10 +15,9 @@ interface Tools {
   readonly findings: Finding[];
 }
 
-/** The commands of SSL_CONF_cmd(3) that change nothing which is reported. */
-const OTHER_COMMANDS = `ClientSignatureAlgorithms VerifyMode ServerInfoFile ChainCAPath ChainCAFile ChainCAStore
-  VerifyCAPath VerifyCAFile VerifyCAStore RequestCAFile ClientCAFile RequestCAPath ClientCAPath RequestCAStore
-  ClientCAStore RecordPadding NumTickets PrivateKey`;
+/** The commands of SSL_CONF_cmd(3) that bear on nothing which is reported. */
+const OTHER_COMMANDS = `ClientSignatureAlgorithms VerifyMode ChainCAPath ChainCAStore VerifyCAPath VerifyCAStore
+  RequestCAPath ClientCAPath RequestCAStore ClientCAStore RecordPadding NumTickets`;
 
 const OPTIONS = `sessionticket emptyfragments bugs compression serverpreference noresumptiononrenegotiation dhsingle
   ecdhsingle unsafelegacyrenegotiation unsafelegacyserverconnect clientrenegotiation encryptthenmac norenegotiation
@@ -64,6 +64,13 @@ const options: Command = ({ value, origin, unknown }) => {
   );
 };
 
+function needing(kind: NeededKind): Command {
+  return (path, _, { loader }) => {
+    checkNeededFile(loader.reading, path, kind);
+    return {};
+  };
+}
+
 const COMMANDS: Record<string, Command> = {
   CipherString: (ciphers, context, { findings }) => {
     const earlier = context.ciphers?.origin;
@@ -83,6 +90,12 @@ const COMMANDS: Record<string, Command> = {
   Protocol: protocol,
   Options: options,
   DHParameters: (path, _, { loader, findings }) => ({ dhBits: loader.dhBits(path, findings) }),
+  VerifyCAFile: needing('authorities'),
+  ChainCAFile: needing('authorities'),
+  RequestCAFile: needing('file'),
+  ClientCAFile: needing('file'),
+  ServerInfoFile: needing('file'),
+  PrivateKey: needing('secret'),
   Certificate: ({ origin }) => ({
     certificates: { unknown: 'tlskit does not follow the Certificate command', origin },
   }),

@@ -23,9 +23,13 @@ export interface PemFile {
 }
 
 /** Engines, stores and inline PEM. These hold PINs and keys, and are never shown. */
-const NO_FILE = /(^|\/)(engine|store|data|pkcs11):|-----BEGIN/i;
+export const NO_FILE = /(^|\/)(engine|store|data|pkcs11):|-----BEGIN/i;
 /** What a checkout holds in place of a secret. */
 const SEALED = /^(\$ANSIBLE_VAULT|\0GITCRYPT|version https:\/\/git-lfs|-----BEGIN (PGP|AGE) |\{\{|\{\s*"data": "ENC\[)/;
+
+export function isSealed(bytes: Uint8Array): boolean {
+  return SEALED.test(asBuffer(bytes).toString('latin1', 0, 64));
+}
 
 function keyOf(blocks: readonly Block[], pem: Buffer): PemFile['key'] {
   const block = blocks.find(({ kind }) => kind === 'private key');
@@ -66,7 +70,7 @@ export class KeyFiles {
       const file = this.files.read(path);
       if (file.problem !== undefined) return { certificates: [], absence: file.problem, isThere: file.isThere };
       const bytes = asBuffer(file.bytes);
-      if (SEALED.test(bytes.toString('latin1', 0, 64))) {
+      if (isSealed(bytes)) {
         return { certificates: [], absence: `${path} is encrypted, or only a placeholder`, isThere: true };
       }
       try {

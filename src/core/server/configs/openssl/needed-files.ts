@@ -1,0 +1,40 @@
+import { asBuffer } from '../../../bytes.js';
+import { memoize } from '../../../memoize.js';
+import type { Setting } from '../../endpoint.js';
+import { fatal } from '../directive.js';
+import type { Reading } from '../reading.js';
+import { isSealed, NO_FILE } from './key-files.js';
+
+/** `authorities` are certificates or CRLs in PEM. A `secret` is rightly left out of a checkout, as a key is. */
+export type NeededKind = 'authorities' | 'file' | 'secret' | 'folder' | 'authorities or folder';
+
+const holdsAuthorities = memoize(
+  (bytes: Uint8Array) =>
+    isSealed(bytes) ||
+    /-----BEGIN ((TRUSTED |X509 )?CERTIFICATE|X509 CRL)-----/.test(asBuffer(bytes).toString('latin1')),
+);
+
+/** Reports a file that changes nothing which is negotiated, but without which the server does not start. */
+export function checkNeededFile(reading: Reading, written: Setting<string>, kind: NeededKind): void {
+  if (written.unknown !== undefined || NO_FILE.test(written.value)) return;
+  const { files, cert } = reading;
+  const { origin } = written;
+  const path = files.locate(written.value);
+  const refuse = (fault: string): void =>
+    reading.report(fatal('unreadable-file', `${written.value} cannot be loaded: ${fault}`, origin));
+  if (files.list(path)) {
+    if (!kind.endsWith('folder')) refuse('it is a folder');
+    return;
+  }
+  const file = files.read(path);
+  if (file.problem === undefined) {
+    if (kind === 'folder') refuse('it is no folder');
+    else if (kind.startsWith('authorities') && !holdsAuthorities(file.bytes))
+      refuse('it holds no certificate or CRL in PEM');
+  } else if (file.isThere || cert) {
+    reading.assumptions.add('the server can load the CA files, CRLs and the like that are not at hand');
+  } else {
+    const message = `there is no ${kind === 'folder' ? 'folder' : 'file'} ${path}, and the server does not start without it; if only this copy lacks it, say so with --cert`;
+    reading.report({ code: 'missing-file', severity: kind === 'secret' ? 'warning' : 'unknown', message, origin });
+  }
+}
