@@ -5,7 +5,7 @@ import { memoize } from '../../core/memoize.js';
 import { type Endpoint, PROTOCOL_VERSIONS, type ServerCertificate, type Setting } from '../../core/server/endpoint.js';
 import { settingsOf } from '../../core/server/findings.js';
 import { describeKey } from '../../core/server/keys.js';
-import { groupBy, Memo } from '../../core/server/memo.js';
+import { groupBy, memory } from '../../core/server/memo.js';
 import { plural } from '../../core/text.js';
 import type { Certificate } from '../../core/x509/parse.js';
 import { labelOf } from '../../core/x509/traits.js';
@@ -30,9 +30,9 @@ function certificateLine({ key, trusted, chain: [own, ...rest] }: ServerCertific
 }
 
 let lastContent = 0;
-const contents = new Memo<number>();
+const contents = memory<number>();
 /** Equal for equal certificates, even if they come from different files. */
-const contentOf = memoize(({ der }: Certificate) => contents.get(der.toString('latin1'), () => ++lastContent));
+const contentOf = memoize(({ der }: Certificate) => contents(der.toString('latin1'), () => ++lastContent));
 
 function itemKey(item: CipherSuite | ServerCertificate | string | number): unknown {
   if (typeof item !== 'object') return item;

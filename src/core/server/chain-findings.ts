@@ -6,12 +6,12 @@ import { coversHost, hostNamesOf } from '../x509/path/host-match.js';
 import { judgeChain } from '../x509/path/judge-chain.js';
 import { labelOf } from '../x509/traits.js';
 import type { Endpoint, Finding, ServerCertificate } from './endpoint.js';
-import { identityOf, Memo } from './memo.js';
+import { identityOf, memory } from './memo.js';
 
 /** Clients may still connect in spite of these. */
 const WARNINGS = ['lone-leaf', 'chain-order'];
 
-const problems = new Memo<ReturnType<typeof judgeChain>>();
+const problems = memory<ReturnType<typeof judgeChain>>();
 const exactNamesOf = memoize((leaf: Certificate) => new Set(hostNamesOf(leaf).map((name) => name.toLowerCase())));
 
 /** The names that a certificate can be held to. `_` is nginx's way to name no host. */
@@ -33,7 +33,7 @@ function* findingsFor({ chain, origin }: ServerCertificate, names: readonly stri
   const [leaf] = chain;
   if (!leaf) return;
   const key = `${at.getTime()} ${chain.map(identityOf)}`;
-  for (const { code, message } of problems.get(key, () => judgeChain(chain, { time: at }))) {
+  for (const { code, message } of problems(key, () => judgeChain(chain, { time: at }))) {
     // Whom clients trust is not in a config. A self-signed certificate is a choice, and the report only mentions it.
     if (code !== 'self-signed')
       yield { code, severity: WARNINGS.includes(code) ? 'warning' : 'error', message, origin };

@@ -2,6 +2,7 @@ import { findGroup, Group } from '../ciphers/groups.js';
 import type { CipherSuite } from '../ciphers/suite.js';
 import type { CertificateKind } from '../ciphers/usable.js';
 import type { ProtocolVersion, ServerBehaviour, ServerKey } from './endpoint.js';
+import { memory } from './memo.js';
 
 export const STAND_IN_KEYS: Readonly<Record<CertificateKind, ServerKey>> = {
   rsa: { algorithm: 'RSA', size: null, curve: null },
@@ -29,13 +30,11 @@ export function keysOfKind(keys: readonly ServerKey[], isEcdsa: boolean): readon
   return wanted.length > 0 ? wanted : keys;
 }
 
-const curves = new Map<string, number | undefined>();
+const knownCurves = memory<number | undefined>();
 
 /** The group that an EC key is on. A key that stands in is taken to be on P-256. */
 export function curveOf({ curve }: ServerKey): number | undefined {
-  if (curve === null) return Group.p256;
-  if (!curves.has(curve)) curves.set(curve, findGroup(curve));
-  return curves.get(curve);
+  return curve === null ? Group.p256 : knownCurves(curve, findGroup);
 }
 
 /** The signature schemes of TLS 1.3 for each kind of key, which TLS 1.2 has too. */

@@ -1,31 +1,25 @@
-import { memoize } from '../memoize.js';
+import { type Memory, memoize, remembering } from '../memoize.js';
 
 /** Enough for the distinct settings of any config, and small enough for a program that runs for months. */
 const MOST_ENTRIES = 1024;
 
 /** Remembers results by a key, since the hosts of a config mostly share their settings. */
-export class Memo<Value> {
-  private readonly values = new Map<string, Value>();
-
-  get(key: string, compute: () => Value): Value {
-    if (this.values.has(key)) return this.values.get(key) as Value;
-    if (this.values.size === MOST_ENTRIES) this.values.clear();
-    const value = compute();
-    this.values.set(key, value);
-    return value;
-  }
+export function memory<Result>(): Memory<Result> {
+  return remembering(MOST_ENTRIES);
 }
 
-/** Groups items by a key, in the order in which the keys first come. */
-export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): [Item, ...Item[]][] {
-  const groups = new Map<string, [Item, ...Item[]]>();
+/** The items that share a key, by that key, in the order in which the keys first come. */
+export function indexBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, [Item, ...Item[]]> {
+  const index = new Map<string, [Item, ...Item[]]>();
   for (const item of items) {
     const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
+    if (!index.get(key)?.push(item)) index.set(key, [item]);
   }
-  return [...groups.values()];
+  return index;
+}
+
+export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): [Item, ...Item[]][] {
+  return [...indexBy(items, keyOf).values()];
 }
 
 let lastIdentity = 0;

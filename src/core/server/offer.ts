@@ -12,7 +12,7 @@ import {
   type Setting,
 } from './endpoint.js';
 import { describeKey, smallestSize } from './keys.js';
-import { Memo } from './memo.js';
+import { memory } from './memo.js';
 import { type Narrowed, narrow, type Remark, type Values } from './narrowing.js';
 
 /** What a config says, after inheritance and the server's own defaults. What is left out takes the target's default. */
@@ -37,7 +37,7 @@ export interface ConfiguredTls
   readonly securityLevel?: number | undefined;
 }
 
-const results = new Memo<Narrowed>();
+const results = memory<Narrowed>();
 
 function narrowOnce(configured: ConfiguredTls): Narrowed {
   const values: Values = {
@@ -52,7 +52,7 @@ function narrowOnce(configured: ConfiguredTls): Narrowed {
     hasDhParameters: configured.dhBits !== 'none',
     securityLevel: configured.securityLevel,
   };
-  return results.get(JSON.stringify(values), () => {
+  return results(JSON.stringify(values), () => {
     const narrowed = narrow(values);
     return { ...narrowed, remarks: [...narrowed.remarks, ...deadSettings(narrowed)] };
   });

@@ -4,11 +4,11 @@ import { type CipherSuite, isTls13, sameSuite } from '../ciphers/suite.js';
 import { getTarget } from '../ciphers/targets/index.js';
 import type { Target } from '../ciphers/targets/target.js';
 import { type Endpoint, type PassingSettings, PROTOCOL_VERSIONS, type ProtocolVersion } from './endpoint.js';
-import { identityOf, Memo } from './memo.js';
+import { identityOf, memory } from './memo.js';
 import { knownGroups } from './name-lists.js';
 import type { Offence } from './policy-check.js';
 
-const results = new Memo<PassingSettings>();
+const results = memory<PassingSettings>();
 
 function passingVersions(enabled: readonly ProtocolVersion[], policy: Policy): ProtocolVersion[] {
   const allowed = PROTOCOL_VERSIONS.filter((version) => allows(policy.versions, version));
@@ -90,5 +90,5 @@ export function passingSettings(endpoint: Endpoint, offences: readonly Offence[]
   if (offences.every(({ kind }) => kind === 'key') || versions.value === undefined) return {};
   const lists = [policy, versions.value, groups.value, ...Object.values(suites).map(({ value }) => value)];
   const key = [...lists.map(identityOf), dhBits?.value, behaviour.target, behaviour.securityLevel].join();
-  return results.get(key, () => findPassing(endpoint, offences, policy));
+  return results(key, () => findPassing(endpoint, offences, policy));
 }

@@ -4,7 +4,7 @@ import { suiteOffences } from '../ciphers/policy.js';
 import { groupName } from '../handshake/registry.js';
 import type { Endpoint, Origin } from './endpoint.js';
 import { describeKey } from './keys.js';
-import { identityOf, Memo } from './memo.js';
+import { identityOf, memory } from './memo.js';
 
 export interface Offence {
   readonly kind: 'version' | 'suite' | 'group' | 'key' | 'dh-parameters';
@@ -16,8 +16,8 @@ export interface Offence {
   readonly origin: Origin;
 }
 
-const judgedSuites = new Memo<ReturnType<typeof suiteOffences>>();
-const judgedGroups = new Memo<Offence[]>();
+const judgedSuites = memory<ReturnType<typeof suiteOffences>>();
+const judgedGroups = memory<Offence[]>();
 
 function breaking<Value>(
   rules: readonly PolicyRule<Value>[],
@@ -46,7 +46,7 @@ function* versionOffences({ versions, findings }: Endpoint, policy: Policy): Gen
 function* offendingSuites({ suites }: Endpoint, policy: Policy): Generator<Offence> {
   const seen = new Set<string>();
   for (const { value = [], origin } of Object.values(suites).reverse()) {
-    const judged = judgedSuites.get(`${identityOf(policy)} ${identityOf(value)}`, () => suiteOffences(value, policy));
+    const judged = judgedSuites(`${identityOf(policy)} ${identityOf(value)}`, () => suiteOffences(value, policy));
     for (const { suite, reasons, rule } of judged) {
       if (!seen.has(suite.name)) yield { kind: 'suite', subject: suite.name, reason: reasons.join(', '), rule, origin };
       seen.add(suite.name);
@@ -56,7 +56,7 @@ function* offendingSuites({ suites }: Endpoint, policy: Policy): Generator<Offen
 
 function* groupOffences({ groups }: Endpoint, policy: Policy): Generator<Offence> {
   const { value = [], origin, unknown } = groups;
-  const judged = judgedGroups.get(`${identityOf(policy)} ${identityOf(value)}`, () =>
+  const judged = judgedGroups(`${identityOf(policy)} ${identityOf(value)}`, () =>
     value.flatMap((group) => breaking(policy.groups, group, { kind: 'group', subject: groupName(group), origin })),
   );
   for (const offence of judged) yield { ...offence, origin };

@@ -1,6 +1,6 @@
 import type { Endpoint, ServerDescription } from './endpoint.js';
 import { HostPatterns } from './host-patterns.js';
-import { groupBy, Memo } from './memo.js';
+import { groupBy, memory } from './memo.js';
 
 const LONGEST_NAME = 255;
 const HTTPS = 443;
@@ -18,7 +18,7 @@ export class Listener {
   /** By each name as written, in lower case. The first endpoint to claim a name has it. */
   private readonly byName = new Map<string, Endpoint>();
   private readonly patterns: (readonly [string, Endpoint])[] = [];
-  private readonly found = new Memo<Endpoint | string | undefined>();
+  private readonly found = memory<Endpoint | string | undefined>();
   private compiled: HostPatterns | undefined;
 
   constructor(
@@ -46,7 +46,7 @@ export class Listener {
   /** The endpoint whose names cover this one, or why that cannot be known. */
   named(sent: string | null): Endpoint | string | undefined {
     if (sent === null || sent.length > LONGEST_NAME) return undefined;
-    return this.found.get(sent, () => this.find(sent.toLowerCase()));
+    return this.found(sent, () => this.find(sent.toLowerCase()));
   }
 
   private find(sent: string): Endpoint | string | undefined {

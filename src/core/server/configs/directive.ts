@@ -1,5 +1,6 @@
 import { TlskitError } from '../../errors.js';
 import type { Finding, Origin, Setting } from '../endpoint.js';
+import { indexBy } from '../memo.js';
 
 export type Line = Extract<Origin, { kind: 'line' }>;
 
@@ -107,16 +108,6 @@ export class Scope {
     const all = this.all(name);
     return all[all.length - 1];
   }
-}
-
-/** The items that share a key, by that key. */
-export function indexBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
-  const index = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!index.get(key)?.push(item)) index.set(key, [item]);
-  }
-  return index;
 }
 
 /** The value that a cache holds for a key, made on first use. */

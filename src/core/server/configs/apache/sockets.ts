@@ -1,7 +1,7 @@
 import { parseIpAddress } from '../../../ip-address.js';
-import { groupBy } from '../../memo.js';
+import { groupBy, indexBy } from '../../memo.js';
 import { type Address, normalizeAddress, parsePorts, splitAddress } from '../address.js';
-import { type Directive, describeLine, indexBy, type Scope, unknownIn } from '../directive.js';
+import { type Directive, describeLine, type Scope, unknownIn } from '../directive.js';
 import type { Reading } from '../reading.js';
 import { refuse } from '../spelling.js';
 import type { ApacheReading, Levels } from './levels.js';

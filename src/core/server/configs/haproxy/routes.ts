@@ -1,5 +1,4 @@
-import { groupBy } from '../../memo.js';
-import { indexBy } from '../directive.js';
+import { groupBy, indexBy } from '../../memo.js';
 import type { Reading } from '../reading.js';
 import type { Entry } from './entries.js';
 import { BOUNDS } from './options.js';

@@ -2,17 +2,17 @@ import { evaluateCipherString } from '../../../ciphers/evaluate.js';
 import type { TargetName } from '../../../ciphers/targets/target.js';
 import { TlskitError } from '../../../errors.js';
 import { certain, type Finding, type Offer, PROTOCOL_VERSIONS, type ProtocolVersion } from '../../endpoint.js';
-import { Memo } from '../../memo.js';
+import { memory } from '../../memo.js';
 import { offerOf } from '../../offer.js';
 import type { Reading } from '../reading.js';
 import { levelIn, type TlsContext, versionsBetween, versionsOf } from './context.js';
 
 const startFaults = new WeakMap<TlsContext, Finding | undefined>();
-const olderSuites = new Memo<boolean>();
+const olderSuites = memory<boolean>();
 
 /** Whether a string has a suite for TLS 1.0 and 1.1. One that OpenSSL refuses is reported elsewhere. */
 function hasOlderSuite(ciphers: string, target: TargetName): boolean {
-  return olderSuites.get(`${target} ${ciphers}`, () => {
+  return olderSuites(`${target} ${ciphers}`, () => {
     try {
       return evaluateCipherString(ciphers, { target }).suites.some(({ protocol }) => protocol < 'TLSv1.2');
     } catch (error) {

@@ -1,5 +1,6 @@
 import type { Setting } from '../../endpoint.js';
-import { HOLE, hasHole, indexBy, textOf } from '../directive.js';
+import { indexBy } from '../../memo.js';
+import { HOLE, hasHole, textOf } from '../directive.js';
 import { CONFIG_LIMITS } from '../limits.js';
 import type { Reading } from '../reading.js';
 import { descendants, type Tag } from './document.js';
