@@ -3,7 +3,7 @@ import { judgeServer } from '../../src/core/index.ts';
 import { serverCertificate } from '../../src/core/server/certificates.ts';
 import { certificatesIn } from '../../src/core/x509/parse.ts';
 import { workspace } from '../support/run.js';
-import { endpoint, line, server } from './described.js';
+import { endpoint, hello, line, server } from './described.js';
 
 const { mustTlskit, read } = workspace();
 
@@ -45,5 +45,32 @@ test('a diff sees another chain for the same key', async () => {
   const { diff } = await judgeServer(described(['leaf'], ['a.test']), { diff: described(['leaf', 'ca'], ['a.test']) });
   expect(diff.differences[0].changes).toMatchObject([
     { setting: 'certificates', gained: [expect.stringContaining('CN=Issuing')] },
+  ]);
+});
+
+const GOOD = { ciphers: 'ECDHE+AESGCM', groups: 'P-256', isDefault: true };
+
+test.each([
+  ['a sound chain', ['leaf', 'ca'], 'a.test', 0, [true, true]],
+  ['an expired one', ['leaf', 'ca'], 'a.test', 60, [false, false]],
+  ['one with a gap', ['leaf', 'root'], 'a.test', 0, [false, false]],
+  ['one for another name', ['leaf', 'ca'], 'b.test', 0, [true, false]],
+])('--policy and --clients beside %s', async (_, files, name, days, expected) => {
+  const at = new Date(Date.now() + days * 86_400_000);
+  const options = { policy: 'intermediate', clients: [{ hello: hello(name) }], at };
+  const { gates } = await judgeServer(described(files, [name], GOOD), options);
+  expect(gates.map(({ passed }) => passed)).toEqual(expected);
+  expect(gates[0].summary.includes('--strict')).toBe(name === 'b.test');
+});
+
+test('no client is said to connect to a host whose key does not fit, now or after a change', async () => {
+  const sound = described(['leaf', 'ca'], ['a.test'], GOOD);
+  const broken = server([{ ...sound.endpoints[0], findings: [{ code: 'key-mismatch', severity: 'error' }] }]);
+  const passes = async (today, diff) =>
+    (await judgeServer(today, { clients: [{ hello: hello('a.test') }], diff })).passed;
+  expect([await passes(broken), await passes(sound, broken), await passes(broken, sound)]).toEqual([
+    false,
+    false,
+    true,
   ]);
 });

@@ -54,9 +54,12 @@ export function chainFindings({ certificates, names, versions, findings }: Endpo
     .filter(({ code }) => !findings.some((own) => own.code === code));
 }
 
-/** Why a client that asks for this name would refuse a certificate of the endpoint, whichever roots it trusts. */
-export function chainError({ certificates }: Endpoint, name: string | null, at: Date): Finding | undefined {
+/** Why a client that asks for these names would refuse a certificate of the endpoint, whichever roots it trusts. */
+export function certificateError(endpoint: Endpoint, names: readonly string[], at: Date): Finding | undefined {
+  const { certificates, findings, versions } = endpoint;
+  if (versions.value?.length === 0) return undefined;
   return (certificates.value ?? [])
-    .flatMap((certificate) => [...findingsFor(certificate, name === null ? [] : [name], at)])
+    .flatMap((certificate) => [...findingsFor(certificate, names, at)])
+    .concat(findings.filter(({ code }) => code === 'key-mismatch'))
     .find(({ severity }) => severity === 'error');
 }

@@ -3,7 +3,7 @@ import { checkArgument, TlskitError } from '../errors.js';
 import type { ParsedHello } from '../handshake/client-hello.js';
 import type { Prediction } from '../handshake/prediction.js';
 import { LIMITS } from '../limits.js';
-import { chainError } from './chain-findings.js';
+import { certificateError } from './chain-findings.js';
 import type { Endpoint } from './endpoint.js';
 import { identityOf } from './memo.js';
 import { predictHandshake, unknownToPrediction } from './prediction.js';
@@ -80,8 +80,9 @@ function sendAfterChange(
 ): Outcome | undefined {
   const then = send(hello, listener);
   if (!now.endpoint || !then?.endpoint || !then.prediction.ok) return then;
-  const error = chainError(then.endpoint, hello.serverName, at);
-  if (!error || chainError(now.endpoint, hello.serverName, at)) return then;
+  const names = hello.serverName === null ? [] : [hello.serverName];
+  const error = certificateError(then.endpoint, names, at);
+  if (!error || certificateError(now.endpoint, names, at)) return then;
   return { ...then, prediction: { ok: false, reason: `the certificate would be refused: ${error.message}` } };
 }
 

@@ -1,7 +1,8 @@
 import { plural } from '../text.js';
+import { certificateError } from './chain-findings.js';
 import type { ClientsResult } from './clients.js';
 import type { DiffResult } from './comparison.js';
-import type { Finding } from './endpoint.js';
+import type { Endpoint, Finding } from './endpoint.js';
 import { blocksGates } from './findings.js';
 import type { Offence } from './policy-check.js';
 
@@ -14,12 +15,13 @@ export interface GateResult {
 
 /** What the gates go by. A part that was not asked for is undefined. */
 export interface Evidence {
-  readonly endpointCount: number;
+  readonly endpoints: readonly Endpoint[];
   readonly findings: readonly Finding[];
   readonly offences: readonly (readonly Offence[])[] | undefined;
   readonly clients: ClientsResult | undefined;
   readonly diff: DiffResult | undefined;
   readonly strict: boolean;
+  readonly at: Date;
 }
 
 /** Why no gate can pass, if none can. */
@@ -43,24 +45,36 @@ function clientFault(
   return judged === 0 ? 'there is no hello for this server to judge' : undefined;
 }
 
-export function runGates({ endpointCount, findings, offences, clients, diff, strict }: Evidence): GateResult[] {
+/** The handshake may go as predicted, and the client then hang up. */
+function refusalBy({ connecting }: ClientsResult, at: Date): string | undefined {
+  const reached = [...new Set(connecting.flatMap(({ endpoint }) => endpoint ?? []))];
+  const isRefused = reached.some((endpoint) => certificateError(endpoint, endpoint.names, at));
+  return isRefused ? 'a host that they reach has a certificate that clients refuse' : undefined;
+}
+
+export function runGates({ endpoints, findings, offences, clients, diff, strict, at }: Evidence): GateResult[] {
+  const endpointCount = endpoints.length;
+  const caveat =
+    !strict && findings.some(({ severity }) => severity === 'error') ? '; only --strict fails on the errors' : '';
   const doubt =
     doubtAbout(findings, 'the server') ?? (endpointCount === 0 ? 'there is no TLS endpoint to judge' : undefined);
   const otherDoubt = diff && doubtAbout(diff.findings, 'the other config');
   const gates: GateResult[] = [];
   const add = (gate: GateResult['gate'], fault: string | false | undefined, success: string): void => {
     const problem = fault || doubt;
-    gates.push({ gate, passed: !problem, summary: problem ?? success });
+    gates.push({ gate, passed: !problem, summary: problem ?? success + caveat });
   };
   if (offences) {
     const offending = offences.filter((own) => own.length > 0).length;
-    add('policy', offending > 0 && `offences in ${offending} of ${plural(endpointCount, 'endpoint')}`, 'no offence');
+    const fault = offending > 0 && `offences in ${offending} of ${plural(endpointCount, 'endpoint')}`;
+    const isRefused = !fault && endpoints.some((endpoint) => certificateError(endpoint, [], at));
+    add('policy', isRefused ? 'no offence, but clients refuse a certificate' : fault, 'no offence');
   }
   if (clients) {
     const success = diff
       ? 'every client that connects now still would'
       : `${plural(clients.judged, 'hello')}, and none would fail`;
-    add('clients', clientFault(clients, diff !== undefined) ?? otherDoubt, success);
+    add('clients', clientFault(clients, diff !== undefined) ?? (diff ? otherDoubt : refusalBy(clients, at)), success);
   } else if (diff) {
     // Beside recorded clients, the question is who breaks, and a difference that breaks nobody is no failure.
     const count = diff.differences.length;

@@ -109,12 +109,13 @@ export async function judgeServer(server: ServerDescription, options: JudgeOptio
   } = options.diff ? compareServers(listeners, findings, options.diff, at) : {};
   const clients = options.clients && (await checkClients(options.clients, listeners, at, successorOf));
   const gates = runGates({
-    endpointCount: endpoints.length,
+    endpoints: server.endpoints,
     findings,
     offences: policy && endpoints.map(({ offences }) => offences),
     clients,
     diff,
     strict: options.strict === true,
+    at,
   });
   return {
     source: server.source,
