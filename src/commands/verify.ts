@@ -2,12 +2,10 @@ import type { Command } from 'commander';
 import { parseIpAddress } from '../core/ip-address.js';
 import { readContents } from '../core/stores/contents.js';
 import { pickCertificates } from '../core/stores/read-certificates.js';
-import type { VerifyDemands } from '../core/stores/verify.js';
-import { trustOptionsFor, verifyContents } from '../core/stores/verify.js';
+import { trustOptionsFor, type VerifyDemands, verifyContents } from '../core/stores/verify.js';
 import { plural } from '../core/text.js';
 import type { Certificate } from '../core/x509/parse.js';
-import type { Purpose } from '../core/x509/purposes.js';
-import { PURPOSES } from '../core/x509/purposes.js';
+import { PURPOSES, type Purpose } from '../core/x509/purposes.js';
 import { parseDate } from '../core/x509/validity.js';
 import { Exit, raiseExitStatus, reportError, usageError } from '../terminal/exit-status.js';
 import { nameOfInput } from '../terminal/input.js';
@@ -17,11 +15,9 @@ import { isTty, STDIN } from '../terminal/screen.js';
 import { loadFrom } from './inputs/load.js';
 import { loadRoots } from './inputs/roots.js';
 import { accepted, choice, defineCommand, option, repeatable } from './options/define.js';
-import type { GateFlags } from './options/gate-options.js';
-import { gateOptions } from './options/gate-options.js';
+import { type GateFlags, gateOptions } from './options/gate-options.js';
 import { passinOption } from './options/key-options.js';
-import type { TrustFlags } from './options/trust-options.js';
-import { trustOptions } from './options/trust-options.js';
+import { type TrustFlags, trustOptions } from './options/trust-options.js';
 import { verificationLines } from './views/verification.js';
 
 interface VerifyFlags extends TrustFlags, GateFlags {

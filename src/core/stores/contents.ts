@@ -44,6 +44,11 @@ export interface Secrets extends Passphrases {
 
 export type Opened = Pick<Contents, 'items' | 'warnings'>;
 
+/** Java folds the case of aliases. */
+export function hasAlias(item: Content, alias: string): boolean {
+  return 'alias' in item && item.alias?.toLowerCase() === alias.toLowerCase();
+}
+
 async function open(block: Block, secrets: Secrets): Promise<Opened> {
   switch (block.kind) {
     case 'PKCS#12 file':

@@ -1,8 +1,7 @@
 import type { Warning } from '../errors.js';
 import { isSupportedSignature } from '../keys/signatures.js';
 import { plural } from '../text.js';
-import type { Certificate, CertificateRequest } from '../x509/parse.js';
-import { isSignedBy } from '../x509/parse.js';
+import { type Certificate, type CertificateRequest, isSignedBy } from '../x509/parse.js';
 import { assessChain } from '../x509/path/assess-chain.js';
 import { orderProblem } from '../x509/path/judge-chain.js';
 import { actsAsCa, leavesOf } from '../x509/path/leaves.js';
@@ -10,6 +9,7 @@ import { isSelfSigned, Pool } from '../x509/path/pool.js';
 import { labelOf } from '../x509/traits.js';
 import { DAY_MS, describeDuration, formatDay } from '../x509/validity.js';
 import type { Contents } from './contents.js';
+
 export interface InspectionCheck {
   readonly check: 'signature' | 'key' | 'expiry' | 'chain';
   readonly passed: boolean;

@@ -1,13 +1,18 @@
 import type { Element } from '../der/decode.js';
-import type { Warning } from '../errors.js';
-import { checkArgument, checkOptions, hasCode, warningsFrom } from '../errors.js';
+import { checkArgument, checkOptions, hasCode, type Warning, warningsFrom } from '../errors.js';
 import { type Key, toSpki } from '../keys/key.js';
 import { quote } from '../text.js';
 import { keyWarnings } from '../x509/acceptance.js';
-import type { Input } from '../x509/blocks.js';
-import { wrongContent } from '../x509/blocks.js';
-import type { CertificateRequest } from '../x509/parse.js';
-import { type Certificate, holdsKey, keyIn, parametersOfSpki, parseCertificate, parseRequest } from '../x509/parse.js';
+import { type Input, wrongContent } from '../x509/blocks.js';
+import {
+  type Certificate,
+  type CertificateRequest,
+  holdsKey,
+  keyIn,
+  parametersOfSpki,
+  parseCertificate,
+  parseRequest,
+} from '../x509/parse.js';
 import { leavesOf } from '../x509/path/leaves.js';
 import { Pool } from '../x509/path/pool.js';
 import {
@@ -21,10 +26,8 @@ import {
   reportRequest,
 } from '../x509/report.js';
 import { labelOf } from '../x509/traits.js';
-import type { Content, Contents, Passphrases } from './contents.js';
-import { readContents } from './contents.js';
-import type { ChainReport, InspectionCheck } from './inspect-checks.js';
-import { checkChain, checkExpiry, checkSignature } from './inspect-checks.js';
+import { type Content, type Contents, type Passphrases, readContents } from './contents.js';
+import { type ChainReport, checkChain, checkExpiry, checkSignature, type InspectionCheck } from './inspect-checks.js';
 import { parseParameters } from './read-parameters.js';
 
 export interface InspectOptions extends Passphrases {

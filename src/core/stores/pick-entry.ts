@@ -3,16 +3,11 @@ import { quote, someOf } from '../text.js';
 import type { Certificate } from '../x509/parse.js';
 import { findPath } from '../x509/path/find-path.js';
 import { Pool } from '../x509/path/pool.js';
-import type { Content, Contents } from './contents.js';
+import { type Contents, hasAlias } from './contents.js';
 import { certificatesOf, pickCertificates, refuseUnreadablePart } from './read-certificates.js';
 
 export function aliasesIn({ items }: Contents): string[] {
   return [...new Set(items.flatMap((item) => ('alias' in item && item.alias) || []))];
-}
-
-/** Java folds the case of aliases. */
-export function hasAlias(item: Content, alias: string): boolean {
-  return 'alias' in item && item.alias?.toLowerCase() === alias.toLowerCase();
 }
 
 export function unknownAlias(alias: string, known: readonly string[]): TlskitError {

@@ -1,24 +1,17 @@
 import { orFail, TlskitError } from '../errors.js';
-import type { Key } from '../keys/key.js';
-import { checkedKey, DAMAGED_KEY } from '../keys/key.js';
+import { checkedKey, DAMAGED_KEY, type Key } from '../keys/key.js';
 import { withPlainEncoding } from '../keys/plain-encoding.js';
 import { quote, someOf } from '../text.js';
-import type { Input } from '../x509/blocks.js';
-import { wrongContent } from '../x509/blocks.js';
-import type { Contents, KeyContent } from './contents.js';
+import { type Input, wrongContent } from '../x509/blocks.js';
+import { type Contents, hasAlias, type KeyContent } from './contents.js';
 import { refuseUnreadablePart } from './read-certificates.js';
 import { type ReadKeyOptions, readWithOptions } from './read-options.js';
-
-export type { ReadKeyOptions };
 
 function choose(candidates: readonly KeyContent[], alias: string | undefined): KeyContent {
   const aliases = candidates.flatMap((candidate) => (candidate.alias ? quote(candidate.alias) : []));
   const listed = `the aliases are ${someOf(aliases, 10)}`;
-  // Java folds the case of aliases.
   const matching =
-    alias === undefined || aliases.length === 0
-      ? candidates
-      : candidates.filter((own) => own.alias?.toLowerCase() === alias.toLowerCase());
+    alias === undefined || aliases.length === 0 ? candidates : candidates.filter((own) => hasAlias(own, alias));
   const [chosen] = matching;
   if (!chosen) throw new TlskitError('invalid-input', `it has no key with the alias ${quote(alias ?? '')}; ${listed}`);
   if (matching.length === 1) return chosen;

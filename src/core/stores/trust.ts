@@ -1,8 +1,6 @@
-import type { Warning } from '../errors.js';
-import { unlessDamaged, warningsFrom } from '../errors.js';
+import { unlessDamaged, type Warning, warningsFrom } from '../errors.js';
 import { plural } from '../text.js';
-import type { Certificate } from '../x509/parse.js';
-import { parseCertificate } from '../x509/parse.js';
+import { type Certificate, parseCertificate } from '../x509/parse.js';
 import { ANY_PURPOSE, type Purpose } from '../x509/purposes.js';
 import type { TrustSettings } from '../x509/shapes.js';
 import type { Contents } from './contents.js';

@@ -1,5 +1,4 @@
-import type { Warning } from '../errors.js';
-import { checkArgument, checkOptions, checkText, warningsFrom } from '../errors.js';
+import { checkArgument, checkOptions, checkText, type Warning, warningsFrom } from '../errors.js';
 import { parseIpAddress } from '../ip-address.js';
 import { someOf } from '../text.js';
 import type { Input } from '../x509/blocks.js';
@@ -11,16 +10,14 @@ import { orderProblem } from '../x509/path/judge-chain.js';
 import { actsAsCa, leavesOf } from '../x509/path/leaves.js';
 import { isSelfSigned, Pool } from '../x509/path/pool.js';
 import type { Problem } from '../x509/path/problems.js';
-import type { ChainVerdict, TrustOptions } from '../x509/path/verify.js';
-import { verifyChain } from '../x509/path/verify.js';
-import type { Purpose } from '../x509/purposes.js';
-import { PURPOSES } from '../x509/purposes.js';
+import { type ChainVerdict, type TrustOptions, verifyChain } from '../x509/path/verify.js';
+import { PURPOSES, type Purpose } from '../x509/purposes.js';
 import { fingerprint } from '../x509/report.js';
 import { labelOf } from '../x509/traits.js';
-import type { Contents } from './contents.js';
-import { readContents } from './contents.js';
+import { type Contents, readContents } from './contents.js';
 import { pickCertificates, refuseUnreadablePart } from './read-certificates.js';
 import { type Roots, rootsIn } from './trust.js';
+
 /** What a certificate is checked for, besides its path. */
 export interface VerifyDemands {
   /** A host name that it must be for. */

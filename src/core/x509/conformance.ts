@@ -1,15 +1,14 @@
 import type { Warning } from '../errors.js';
 import { isDecodableName } from './decodable.js';
 import { ExtensionOid } from './extensions/extension-types.js';
-import type { Extension } from './extensions/extensions.js';
-import { nameOfExtension } from './extensions/extensions.js';
+import { type Extension, nameOfExtension } from './extensions/extensions.js';
 import { namesMatch } from './names/compare-names.js';
 import { EMPTY_NAME } from './names/distinguished-name.js';
 import type { Certificate } from './parse.js';
-import type { Traits } from './traits.js';
-import { traitsOf } from './traits.js';
+import { type Traits, traitsOf } from './traits.js';
+
 /** A certificate, parsed or about to be made. */
-export type Profiled = Pick<Certificate, 'subject' | 'issuer' | 'extensions'> &
+type Profiled = Pick<Certificate, 'subject' | 'issuer' | 'extensions'> &
   Partial<Pick<Certificate, 'version' | 'hasPlainDates'>>;
 
 /** Each gives what is wrong, to follow the certificate's name, or nothing. */

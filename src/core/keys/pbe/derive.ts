@@ -89,7 +89,7 @@ export async function pkcs12Key(
   }
 }
 
-export interface Derivation {
+interface Derivation {
   /** Where the file states one. */
   readonly keySize: number | undefined;
   derive(spelling: Buffer, size: number): Promise<Buffer>;

@@ -18,7 +18,7 @@ import { readAsn1, readDistributionPoints, readItems, resolveName, spellName } f
 import { readPolicies } from './policies.js';
 
 /** Where `email:copy` and `issuer:copy` copy from. */
-export interface CopySources {
+interface CopySources {
   readonly subject: Buffer | undefined;
   /** The CA's extensions, or `self` for a certificate that is its own issuer. */
   readonly issuer: readonly Extension[] | 'self' | undefined;

@@ -3,11 +3,12 @@ import { Tag } from '../../der/tags.js';
 import { quote, someOf } from '../../text.js';
 import type { RequestAttribute } from '../build/description.js';
 import { EMPTY_NAME, encodeSubject, escapeNameValue, formatName } from '../names/distinguished-name.js';
+import { EMAIL_ADDRESS } from '../names/name-attributes.js';
 import { type ConfigFile, invalid, type Setting } from './config-file.js';
 
 /** The attributes of a request (RFC 2985, 5.2 and 5.4). */
 const ATTRIBUTES: Readonly<Record<string, string>> = {
-  emailAddress: '1.2.840.113549.1.9.1',
+  emailAddress: EMAIL_ADDRESS,
   unstructuredName: '1.2.840.113549.1.9.2',
   challengePassword: '1.2.840.113549.1.9.7',
   unstructuredAddress: '1.2.840.113549.1.9.8',

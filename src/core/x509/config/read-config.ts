@@ -38,7 +38,7 @@ export interface KeySettings {
   readonly outputPassphrase?: string | undefined;
 }
 
-export interface Configured {
+interface Configured {
   readonly description: Description;
   readonly key: KeySettings;
   readonly notes: readonly string[];

@@ -5,6 +5,7 @@ import { brokenLink } from './gaps.js';
 import { linkObjections } from './objections.js';
 import type { Pool } from './pool.js';
 import type { Problem } from './problems.js';
+
 export interface ChainAssessment {
   /** From the leaf upwards. */
   readonly path: readonly Certificate[];

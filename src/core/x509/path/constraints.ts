@@ -1,6 +1,5 @@
 import { domainToASCII } from 'node:url';
-import type { Element } from '../../der/decode.js';
-import { decode } from '../../der/decode.js';
+import { decode, type Element } from '../../der/decode.js';
 import * as der from '../../der/encode.js';
 import { Tag } from '../../der/tags.js';
 import { parseIpAddress } from '../../ip-address.js';

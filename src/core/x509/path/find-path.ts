@@ -2,8 +2,8 @@ import { LIMITS } from '../../limits.js';
 import { memoize } from '../../memoize.js';
 import type { Certificate } from '../parse.js';
 import { isSelfSigned, type Pool } from './pool.js';
-import type { Demands, Problem } from './problems.js';
-import { ownFlaws, pathProblems } from './problems.js';
+import { type Demands, ownFlaws, type Problem, pathProblems } from './problems.js';
+
 export interface Path {
   /** The leaf, then each issuer. */
   readonly certificates: readonly Certificate[];
@@ -12,7 +12,7 @@ export interface Path {
   readonly problems: readonly Problem[];
 }
 
-export interface PathSearch extends Demands {
+interface PathSearch extends Demands {
   /** Where a path may end. By default, at a self-signed certificate. */
   readonly isAnchor?: (certificate: Certificate) => boolean;
   /** More that can be wrong with a path. */

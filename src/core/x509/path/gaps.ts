@@ -7,6 +7,7 @@ import type { Certificate } from '../parse.js';
 import { labelOf, labelOfName, traitsOf } from '../traits.js';
 import { identifiesIssuer, type Pool } from './pool.js';
 import type { Problem } from './problems.js';
+
 /** Where a certificate says that its issuer's can be had. */
 export function issuerAddressOf({ extensions }: Certificate): string | undefined {
   const addresses = unlessDamaged(() => extensionValues(extensions, ExtensionOid.authorityInfoAccess));

@@ -4,9 +4,9 @@ import { labelOf, labelOfName } from '../traits.js';
 import { findPath } from './find-path.js';
 import { brokenLink, issuerAddressOf, missingIssuer } from './gaps.js';
 import { isSelfSigned, Pool } from './pool.js';
-import type { Problem } from './problems.js';
-import { problemsWith } from './problems.js';
+import { type Problem, problemsWith } from './problems.js';
 import { hostProblems } from './verify.js';
+
 export interface JudgeOptions {
   /** Now, by default. */
   readonly time?: Date | undefined;

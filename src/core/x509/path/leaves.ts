@@ -1,11 +1,11 @@
 import { TlskitError } from '../../errors.js';
 import type { Key } from '../../keys/key.js';
 import { someOf } from '../../text.js';
-import type { Certificate } from '../parse.js';
-import { holdsKey } from '../parse.js';
+import { type Certificate, holdsKey } from '../parse.js';
 import { labelOf, traitsOf } from '../traits.js';
 import { Pool } from './pool.js';
 import { isOldStyleRoot } from './problems.js';
+
 export function actsAsCa(certificate: Certificate): boolean {
   const { isCa, keyUsage } = traitsOf(certificate.extensions);
   return isCa ?? (isOldStyleRoot(certificate) && keyUsage?.includes('keyCertSign') !== false);

@@ -3,12 +3,10 @@ import { someOf } from '../../text.js';
 import { acceptanceWarnings } from '../acceptance.js';
 import type { Profile } from '../build/profiles.js';
 import { STRICT_VERIFIERS } from '../conformance.js';
-import type { Certificate } from '../parse.js';
-import { parametersOfSpki } from '../parse.js';
+import { type Certificate, parametersOfSpki } from '../parse.js';
 import { labelOf, traitsOf } from '../traits.js';
 import { constrainedNames, coveredExclusions } from './constraints.js';
-import type { Problem } from './problems.js';
-import { isOldStyleRoot, problemsWith } from './problems.js';
+import { isOldStyleRoot, type Problem, problemsWith } from './problems.js';
 import { rootObjections } from './root-flaws.js';
 
 function withheldPurposes([leaf, ...above]: readonly Certificate[], role: Profile | undefined): Problem[] {

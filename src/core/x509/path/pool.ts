@@ -8,8 +8,7 @@ import { LIMITS } from '../../limits.js';
 import { memoize } from '../../memoize.js';
 import { comparableName, namesMatch } from '../names/compare-names.js';
 import { NameTag } from '../names/general-names.js';
-import type { Certificate } from '../parse.js';
-import { isSignedBy } from '../parse.js';
+import { type Certificate, isSignedBy } from '../parse.js';
 import { traitsOf } from '../traits.js';
 
 const DSA_OID = findAlgorithm('DSA').oid;

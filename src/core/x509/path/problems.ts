@@ -1,21 +1,18 @@
-import type { Element } from '../../der/decode.js';
-import { decode } from '../../der/decode.js';
+import { decode, type Element } from '../../der/decode.js';
 import { Tag } from '../../der/tags.js';
-import type { Warning } from '../../errors.js';
-import { unlessDamaged, warningsFrom } from '../../errors.js';
+import { unlessDamaged, type Warning, warningsFrom } from '../../errors.js';
 import { findAlgorithm } from '../../keys/algorithms.js';
 import { keyFlaw } from '../../keys/soundness.js';
 import { memoize } from '../../memoize.js';
 import { plural, someOf } from '../../text.js';
 import { fatalFlaws, STRICT_VERIFIERS, strictFlaws } from '../conformance.js';
-import type { Certificate } from '../parse.js';
-import { keyIn } from '../parse.js';
-import type { Purpose } from '../purposes.js';
-import { purposeLack } from '../purposes.js';
+import { type Certificate, keyIn } from '../parse.js';
+import { type Purpose, purposeLack } from '../purposes.js';
 import { labelOf, traitsOf } from '../traits.js';
 import { formatMoment, hasExpired } from '../validity.js';
 import { constrainedNames, ruledOutNames } from './constraints.js';
 import { identifiesIssuer, inheritsParameters, isSelfIssued } from './pool.js';
+
 /** Something wrong with a path, and the certificate that it is wrong with. */
 export interface Problem extends Warning {
   readonly certificate: Certificate;
@@ -69,6 +66,8 @@ export function authorityFlaws(certificate: Certificate, allowsOldStyle: boolean
   });
 }
 
+const withMend = ({ code, message }: Warning): Warning => ({ code, message: `${message}; issue it again` });
+
 /** What is wrong with one certificate, whichever path it stands on. */
 export function ownFlaws(
   certificate: Certificate,
@@ -80,12 +79,10 @@ export function ownFlaws(
   const isAlone = isLeaf && isTop;
   return [
     ...dateFlaws(certificate, demands.time),
-    ...fatalFlaws(certificate).map(({ code, message }) => ({ code, message: `${message}; issue it again` })),
+    ...fatalFlaws(certificate).map(withMend),
     ...(isLeaf ? [] : authorityFlaws(certificate, isTop && !demands.strict)),
     ...purposeFlaws(certificate, isLeaf, demands.purpose),
-    ...(demands.strict && !isAlone
-      ? strictFlaws(certificate).map(({ code, message }) => ({ code, message: `${message}; issue it again` }))
-      : []),
+    ...(demands.strict && !isAlone ? strictFlaws(certificate).map(withMend) : []),
     ...warningsFrom({
       // A CA's key has proved itself by its signature.
       'unreadable-key':

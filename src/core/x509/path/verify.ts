@@ -1,5 +1,4 @@
-import type { Warning } from '../../errors.js';
-import { warningsFrom } from '../../errors.js';
+import { type Warning, warningsFrom } from '../../errors.js';
 import { parseIpAddress } from '../../ip-address.js';
 import { someOf } from '../../text.js';
 import { formatGeneralName, NameTag } from '../names/general-names.js';
@@ -12,8 +11,7 @@ import { brokenLink, missingIssuer } from './gaps.js';
 import { comparableHost, coversHost, hostNamesOf } from './host-match.js';
 import { pathObjections } from './objections.js';
 import { isSelfSigned, Pool, passesForRoot } from './pool.js';
-import type { Problem } from './problems.js';
-import { problemsWith } from './problems.js';
+import { type Problem, problemsWith } from './problems.js';
 import { rootProblems } from './root-flaws.js';
 
 export interface TrustOptions {
