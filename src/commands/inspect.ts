@@ -49,7 +49,7 @@ async function inspectFiles(paths: readonly string[], flags: InspectFlags): Prom
   setVolume(flags);
   const checkEnd = flags.checkend === undefined ? undefined : parseDuration(flags.checkend, '-checkend');
   const opening = readOpening(flags);
-  const selects = (flags.first ?? flags.expect ?? flags.inform) !== undefined;
+  const selects = (flags.first ?? flags.expect ?? flags.store ?? flags.inform) !== undefined;
   if (flags.print || (selects && flags.out !== undefined)) {
     if ((flags.json ?? flags.key ?? flags.checkend ?? flags.full) !== undefined)
       throw usageError('-json, -key, -checkend and -full do not go with -print and -out; run twice');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createTrustStore } from '../../src/core/index.ts';
+import { createTrustStore, encodePkcs7 } from '../../src/core/index.ts';
 import { certificate, pems, request } from '../support/pki.js';
 import { workspace } from '../support/run.js';
 
@@ -10,6 +10,7 @@ const expired = certificate('CN=Old', { from: -9, to: -2 });
 const forged = request('CN=a.test');
 forged[forged.length - 1] ^= 1;
 write('a.pem', leaf.pem);
+write('a.p7b', encodePkcs7([leaf.pem]));
 write('forged.csr', forged);
 write('all.p12', await createTrustStore({ certificates: [pems(expired, root, leaf)], passphrase: '', legacy: true }));
 
@@ -26,9 +27,14 @@ test.each([
   ['inspect a.pem -inform DER', 2],
   ['inspect forged.csr -inform DER', 1],
   ['inspect forged.csr -first request -q', 1],
-  // OpenSSL only reads it.
-  ['req -in forged.csr -inform DER -noout', 0],
   ['x509 -in a.pem -noout -checkip a.test', 2],
+  // These pass or fail as in OpenSSL, which only reads the file.
+  ['req -in forged.csr -inform DER -noout', 0],
+  ['pkcs12 -in all.p12 -noout -passin pass:', 0],
+  ['pkcs12 -in all.p12 -noout -passin pass:wrong', 2],
+  ['pkcs12 -in a.pem -noout -passin pass:wrong', 2],
+  ['pkcs7 -in a.pem -noout', 2],
+  ['pkcs7 -in a.p7b -inform DER -noout', 0],
 ])('%s exits %i', (line, status) => expect(tlskit(line).status).toBe(status));
 
 // As OpenSSL 3.0 prints it.
@@ -41,4 +47,9 @@ test('checkhost takes an address for a name, and a leading dot for a domain', ()
       .map((own) => `Hostname ${own} match certificate\n`)
       .join(''),
   });
+});
+
+test('the line for keytool says when it cannot both pick and rename an entry', () => {
+  const line = 'keytool -importkeystore -srckeystore a.jks -destkeystore b.p12 -srcalias a -destalias b';
+  expect(tlskit(line).stderr).toContain('if the source holds only that key');
 });

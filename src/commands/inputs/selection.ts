@@ -19,6 +19,7 @@ const KINDS = {
 export interface SelectionFlags {
   readonly first?: keyof typeof KINDS;
   readonly expect?: 'RSA' | 'EC';
+  readonly store?: Contents['storeFormat'];
   readonly inform?: 'PEM' | 'DER';
 }
 
@@ -26,12 +27,15 @@ export function selectionOptions(): Option[] {
   return [
     choice('--first <kind>', 'read only the first thing of this kind', Object.keys(KINDS)),
     choice('--expect <algorithm>', 'refuse a key of any other algorithm', ['RSA', 'EC']),
+    choice('--store <format>', 'refuse a file that is no such store', ['PKCS12', 'JKS', 'PKCS7']),
     informOption('refuse a file in the other encoding'),
   ];
 }
 
 export async function select(contents: Contents, flags: SelectionFlags, path: string): Promise<Contents> {
-  const { first, expect } = flags;
+  const { first, expect, store } = flags;
+  if (store && store !== contents.storeFormat)
+    throw new TlskitError('invalid-input', `it is not a ${store} file; tlskit inspect shows what it holds`);
   let { items } = contents;
   if (first) {
     const kind = KINDS[first];

@@ -155,5 +155,11 @@ export function keytoolSuggestion(args: readonly string[]): Suggestion {
   const suggested = rewrite(line);
   line.finish();
   const writesStore = suggested.includes('-p12') || suggested.includes('-truststore');
-  return { args: suggested, caveat: writesStore ? 'for PKCS#12, which Java reads under any name' : undefined };
+  // One option both picks an entry and names it, so it can rename only where there is nothing to pick.
+  const renames = new Set(line.values('srcalias', 'alias', 'destalias')).size > 1 && line.mentions('destalias');
+  const caveats = [
+    writesStore && 'for PKCS#12, which Java reads under any name',
+    renames && 'if the source holds only that key',
+  ];
+  return { args: suggested, caveat: caveats.filter(Boolean).join(', ') };
 }

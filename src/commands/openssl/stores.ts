@@ -1,4 +1,3 @@
-import { NOWHERE } from '../outputs.js';
 import { type Line, notDone, valued } from './line.js';
 import { cipherOf, inspecting, isDer, passout, prints } from './shared.js';
 
@@ -69,13 +68,14 @@ function readStore(line: Line): string[] {
   const isView =
     isSilent || !line.mentions('out', 'nodes', 'noenc', 'passout', 'nokeys', 'nocerts', 'clcerts', 'cacerts');
   if (isView && showsInfo) return ['inspect', line.input(), ...opening];
-  const start = ['convert', line.input(), ...opening, ...line.carry('alias')];
-  if (isSilent) return [...start, '-bundle', NOWHERE];
+  const source = [line.input(), ...opening, ...line.carry('alias')];
+  // Scripts ask this way whether a file is PKCS#12, and whether the passphrase is its own.
+  if (isSilent) return ['inspect', ...source, '-store', 'PKCS12', '-print', 'nothing', '-q'];
   const out = line.value('out') ?? '-';
   const output = noKeys
     ? [...only, '-out', out, ...(part === 'cacerts' ? ['-allow-empty'] : [])]
     : [...(noCertificates ? ['-only', 'key', '-keyout', out] : [...only, '-bundle', out]), ...keyEncryption(line)];
-  return [...start, ...output, ...prints(showsInfo ? ['text'] : [])];
+  return ['convert', ...source, ...output, ...prints(showsInfo ? ['text'] : [])];
 }
 
 export function pkcs12(line: Line): string[] {
@@ -90,7 +90,7 @@ function pkcs7Output(line: Line): string[] {
 export function pkcs7(line: Line): string[] {
   const [showsText, isSilent] = [line.has('text'), line.has('noout')];
   if (!line.has('print_certs')) {
-    if (isSilent) return inspecting(line, [], showsText ? ['text'] : []);
+    if (isSilent) return inspecting(line, ['-store', 'PKCS7'], showsText ? ['text'] : []);
     return ['convert', line.input(), ...line.carry('inform'), ...pkcs7Output(line)];
   }
   if (showsText && !isSilent && line.mentions('out')) {

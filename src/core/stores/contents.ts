@@ -29,6 +29,7 @@ export interface Contents {
   readonly warnings: readonly Warning[];
   /** A `list` is PEM, DER or JWK, where order has a meaning. A `store` is PKCS#7, PKCS#12, JKS or JCEKS. */
   readonly container: 'list' | 'store';
+  readonly storeFormat: 'PKCS12' | 'JKS' | 'PKCS7' | undefined;
 }
 
 export interface Passphrases {
@@ -63,6 +64,11 @@ async function open(block: Block, secrets: Secrets): Promise<Opened> {
   }
 }
 
+function storeFormatOf(blocks: readonly Block[]): Contents['storeFormat'] {
+  if (blocks.some(({ kind }) => kind === 'PKCS#12 file')) return 'PKCS12';
+  return blocks.some(({ kind }) => kind === 'Java key store') ? 'JKS' : 'PKCS7';
+}
+
 /** Everything in a key or certificate file of any format. Every reader of such a file picks from this list. */
 export async function readContents(input: Input, { passphrase, keyPassphrase }: Passphrases = {}): Promise<Contents> {
   const { blocks, warnings, container } = recognise(input);
@@ -77,5 +83,6 @@ export async function readContents(input: Input, { passphrase, keyPassphrase }: 
     items: parts.flatMap((part) => part.items),
     warnings: [...warnings, ...parts.flatMap((part) => part.warnings)],
     container,
+    storeFormat: container === 'store' ? storeFormatOf(blocks) : undefined,
   };
 }
