@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { posix, sep } from 'node:path';
 import type { Option } from 'commander';
 import type { TargetName } from '../core/ciphers/targets/target.js';
+import { CERTIFICATE_KINDS, type CertificateKind } from '../core/ciphers/usable.js';
 import { CONFIG_LIMITS } from '../core/server/configs/limits.js';
 import { readServerConfig } from '../core/server/configs/read-config.js';
 import { SERVER_KINDS } from '../core/server/configs/servers.js';
@@ -16,7 +17,7 @@ export interface ConfigFlags {
   readonly server?: string;
   readonly target?: TargetName;
   readonly root?: string;
-  readonly cert?: 'rsa' | 'ecdsa';
+  readonly cert?: CertificateKind;
   readonly define?: readonly string[];
   readonly undefine?: readonly string[];
 }
@@ -36,7 +37,7 @@ export function configOptions(): Option[] {
       (name) => (name === 'openssl-3.0' ? 'openssl' : name),
     ),
     option('--root <folder>', "find the config's absolute paths inside this folder"),
-    choice('--cert <kind>', 'the kind of key of certificates that are not at hand', ['rsa', 'ecdsa']),
+    choice('--cert <kind>', 'the kind of key of certificates that are not at hand', CERTIFICATE_KINDS),
     repeatable('--define <name[=value]>', "a variable of the server's environment or command line"),
     repeatable('--undefine <name>', 'a variable that is not set there'),
   ];

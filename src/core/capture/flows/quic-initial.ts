@@ -1,4 +1,5 @@
 import { createCipheriv, createDecipheriv, createHmac } from 'node:crypto';
+import { expandLabel } from '../../expand-label.js';
 import type { Side } from '../../handshake/end.js';
 import { Reader } from '../../handshake/reader.js';
 
@@ -93,13 +94,6 @@ export function* quicPackets(datagram: Buffer): Generator<InitialPacket | 'short
   if (reader.remaining > SAMPLE_SIZE && reader.uint8() >> 6 === 1) yield 'short';
 }
 
-/** HKDF-Expand-Label for one block (RFC 8446, 7.1). node:crypto offers HKDF only with the extract step. */
-function expandLabel(secret: Buffer, label: string, length: number): Buffer {
-  const name = Buffer.from(`tls13 ${label}`);
-  const info = Buffer.from([0, length, name.length, ...name, 0, 1]);
-  return createHmac('sha256', secret).update(info).digest().subarray(0, length);
-}
-
 /** A packet number is sent as its last bytes, and is the one nearest to the next expected (RFC 9000, A.3). */
 function fullNumber(truncated: number, size: number, largest: number): number {
   const window = 2 ** (8 * size);
@@ -123,21 +117,23 @@ export function decryptInitial(
 ): Decrypted | undefined {
   const { version, bytes, packetNumberAt } = packet;
   const initialSecret = createHmac('sha256', Buffer.from(version.salt, 'hex')).update(firstId).digest();
-  const secret = expandLabel(initialSecret, `${side} in`, 32);
+  const secret = expandLabel('sha256', initialSecret, `${side} in`, 32);
 
   const sample = bytes.subarray(packetNumberAt + 4, packetNumberAt + 4 + SAMPLE_SIZE);
-  const mask = createCipheriv('aes-128-ecb', expandLabel(secret, `${version.label} hp`, 16), null).update(sample);
+  const mask = createCipheriv('aes-128-ecb', expandLabel('sha256', secret, `${version.label} hp`, 16), null).update(
+    sample,
+  );
   const firstByte = bytes.readUInt8(0) ^ (mask.readUInt8(0) & 0x0f);
   const numberSize = (firstByte & 3) + 1;
   const header = Buffer.from(bytes.subarray(0, packetNumberAt + numberSize));
-  const nonce = expandLabel(secret, `${version.label} iv`, 12);
+  const nonce = expandLabel('sha256', secret, `${version.label} iv`, 12);
   header[0] = firstByte;
   for (let index = 0; index < numberSize; index++)
     header[packetNumberAt + index] = header.readUInt8(packetNumberAt + index) ^ mask.readUInt8(1 + index);
   const number = fullNumber(header.readUIntBE(packetNumberAt, numberSize), numberSize, largest);
   nonce.writeBigUInt64BE(nonce.readBigUInt64BE(4) ^ BigInt(number), 4);
 
-  const decipher = createDecipheriv('aes-128-gcm', expandLabel(secret, `${version.label} key`, 16), nonce);
+  const decipher = createDecipheriv('aes-128-gcm', expandLabel('sha256', secret, `${version.label} key`, 16), nonce);
   decipher.setAAD(header).setAuthTag(bytes.subarray(-TAG_SIZE));
   const plaintext = decipher.update(bytes.subarray(header.length, -TAG_SIZE));
   try {

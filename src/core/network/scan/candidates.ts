@@ -23,7 +23,6 @@ const range = (first: number, last: number): number[] =>
 
 /** The curves of TLS 1.2 and before, those in common use first (RFC 8422 and RFC 7027). */
 export const CURVES: readonly number[] = [29, 23, 30, 25, 24, ...range(26, 28), ...range(1, 22).reverse()];
-export const FINITE_FIELDS: readonly number[] = range(256, 260);
 /** ML-KEM in a hybrid and alone, then the drafts with Kyber that came before. */
 export const POST_QUANTUM: readonly number[] = [4588, 4587, 4589, 4590, 4585, 4586, 513, 514, 512, 25497, 25498];
 /** TLS 1.3 has its own ids for the brainpool curves, and those of GOST and SM2. */

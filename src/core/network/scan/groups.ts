@@ -1,19 +1,10 @@
-import { groupName } from '../../handshake/registry.js';
+import { FFDHE_GROUPS, findGroup } from '../../ciphers/groups.js';
 import type { Answer } from './answer.js';
-import { CURVES, FINITE_FIELDS, idsOf, POST_QUANTUM, TLS13_CURVES, usualSuites } from './candidates.js';
+import { CURVES, idsOf, POST_QUANTUM, TLS13_CURVES, usualSuites } from './candidates.js';
 import { eliminate, type Found, joinFound } from './eliminate.js';
 import { makeKeyShare, SHAREABLE_GROUPS } from './key-shares.js';
 import type { Session } from './session.js';
 import { type RunningSearch, UNSTEADY } from './suites.js';
-
-/** The groups that NIST's names stand for. Other curves have the same name in a certificate and in TLS. */
-const NIST_CURVES: Record<string, string> = {
-  'P-192': 'secp192r1',
-  'P-224': 'secp224r1',
-  'P-256': 'secp256r1',
-  'P-384': 'secp384r1',
-  'P-521': 'secp521r1',
-};
 
 const isChosen = (id: number, { group }: { group?: number | undefined }): boolean => id === group;
 
@@ -27,7 +18,7 @@ export async function findTls13Groups(session: Session, greeting: Answer): Promi
     return joinFound(await Promise.all(lanes.map((lane) => eliminate(lane, ask, isChosen))));
   };
   const known = greeting.group as number;
-  const named = await search([POST_QUANTUM, TLS13_CURVES, FINITE_FIELDS], false);
+  const named = await search([POST_QUANTUM, TLS13_CURVES, FFDHE_GROUPS], false);
   if (named.items.includes(known)) return named;
   // A few servers never ask for another share, and must be offered each one.
   const shared = named.unknown
@@ -50,8 +41,8 @@ async function findCurves(session: Session, { version, greeting, suites: all }: 
     first.length > 0 ? first : (await all).items.filter(({ keyExchange }) => keyExchange.startsWith('ECDHE'));
   const free = ecdhe.filter(({ authentication }) => authentication !== 'ECDSA');
   if (ecdhe.length === 0) return { items: [] };
-  const keyCurves = free.length > 0 ? [] : session.chains.curves().map((curve) => NIST_CURVES[curve] ?? curve);
-  const needed = CURVES.filter((id) => keyCurves.includes(groupName(id)));
+  const keyCurves = free.length > 0 ? [] : session.chains.curves().map(findGroup);
+  const needed = CURVES.filter((id) => keyCurves.includes(id));
   const suites = idsOf(free.length > 0 ? free : ecdhe);
   const ask = (offer: readonly number[]): Promise<Answer> =>
     session.ask(version, { suites, groups: [...new Set([...offer, ...needed])] });

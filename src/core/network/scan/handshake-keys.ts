@@ -1,5 +1,6 @@
 import { type CipherCCMTypes, createDecipheriv, createHash, createHmac } from 'node:crypto';
 import { orFail } from '../../errors.js';
+import { expandLabel } from '../../expand-label.js';
 
 interface Protection {
   readonly cipher: string;
@@ -17,7 +18,6 @@ export const PROTECTIONS: ReadonlyMap<number, Protection> = new Map([
   [0x1305, { cipher: 'aes-128-ccm', keySize: 16, tagSize: 8, hash: 'sha256' }],
 ]);
 
-const EMPTY = Buffer.alloc(0);
 const NONCE_SIZE = 12;
 
 /** Opens the records of a TLS 1.3 server's first flight (RFC 8446, 5.2 and 7.1). */
@@ -33,10 +33,11 @@ export class HandshakeKeys {
   ) {
     const emptyHash = this.digest([]);
     const zeros = Buffer.alloc(emptyHash.length);
-    const salt = this.expand(this.mac(zeros, zeros), 'derived', emptyHash, zeros.length);
-    const secret = this.expand(this.mac(salt, sharedSecret), 's hs traffic', this.digest(hellos), zeros.length);
-    this.key = this.expand(secret, 'key', EMPTY, protection.keySize);
-    this.iv = this.expand(secret, 'iv', EMPTY, NONCE_SIZE);
+    const { hash, keySize } = protection;
+    const salt = expandLabel(hash, this.mac(zeros, zeros), 'derived', zeros.length, emptyHash);
+    const secret = expandLabel(hash, this.mac(salt, sharedSecret), 's hs traffic', zeros.length, this.digest(hellos));
+    this.key = expandLabel(hash, secret, 'key', keySize);
+    this.iv = expandLabel(hash, secret, 'iv', NONCE_SIZE);
   }
 
   digest(messages: readonly Buffer[]): Buffer {
@@ -60,14 +61,5 @@ export class HandshakeKeys {
 
   private mac(key: Buffer, data: Buffer): Buffer {
     return createHmac(this.protection.hash, key).update(data).digest();
-  }
-
-  /** HKDF-Expand-Label. No output here is longer than one block. */
-  private expand(secret: Buffer, label: string, context: Buffer, size: number): Buffer {
-    const name = Buffer.from(`tls13 ${label}`);
-    return this.mac(secret, Buffer.from([0, size, name.length, ...name, context.length, ...context, 1])).subarray(
-      0,
-      size,
-    );
   }
 }

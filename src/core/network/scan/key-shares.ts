@@ -58,11 +58,9 @@ function hybrid(first: Exchange, second: Exchange): Exchange {
   };
 }
 
-export const X25519 = 29;
-
 /** The cheapest first. */
 const EXCHANGES: ReadonlyMap<number, () => Exchange> = new Map([
-  [X25519, () => montgomery('X25519')],
+  [29, () => montgomery('X25519')],
   [23, () => curve('prime256v1')],
   [24, () => curve('secp384r1')],
   [25, () => curve('secp521r1')],

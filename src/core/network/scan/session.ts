@@ -1,9 +1,10 @@
+import { Group } from '../../ciphers/groups.js';
 import type { ProtocolVersion } from '../../server/endpoint.js';
 import { type Accepted, Alert, type Answer } from './answer.js';
 import { CURVES, TLS13_GROUPS, Version } from './candidates.js';
 import { Chains } from './chains.js';
 import type { Hello } from './hello.js';
-import { type KeyShare, makeKeyShare, SHAREABLE_GROUPS, X25519 } from './key-shares.js';
+import { type KeyShare, makeKeyShare, SHAREABLE_GROUPS } from './key-shares.js';
 import type { Prober } from './prober.js';
 
 export type Question = Pick<Hello, 'suites'> & Partial<Omit<Hello, 'version'>>;
@@ -16,7 +17,7 @@ export class Session {
   /** The smallest prime seen in a DHE suite. */
   dhBits: number | undefined;
   /** The key share that the server last asked for. */
-  private share: KeyShare | undefined = makeKeyShare(X25519);
+  private share: KeyShare | undefined = makeKeyShare(Group.x25519);
 
   constructor(readonly prober: Prober) {}
 

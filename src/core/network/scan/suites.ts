@@ -1,6 +1,7 @@
+import { FFDHE_GROUPS } from '../../ciphers/groups.js';
 import type { ProtocolVersion } from '../../server/endpoint.js';
 import { Alert, type Answer } from './answer.js';
-import { CURVES, FINITE_FIELDS, idsOf, lanesOf, type Suite, usualSuites } from './candidates.js';
+import { CURVES, idsOf, lanesOf, type Suite, usualSuites } from './candidates.js';
 import { eliminate, type Found, joinFound } from './eliminate.js';
 import type { Session } from './session.js';
 
@@ -69,7 +70,7 @@ export class SuiteSearch {
   async offer(offer: readonly Suite[]): Promise<Answer> {
     const suites = idsOf(offer);
     const withFields = (): Promise<Answer> =>
-      this.session.ask(this.version, { suites, groups: [...CURVES, ...FINITE_FIELDS] });
+      this.session.ask(this.version, { suites, groups: [...CURVES, ...FFDHE_GROUPS] });
     if (this.needsFiniteFields) return withFields();
     const answer = await this.session.ask(this.version, { suites });
     if (answer.kind !== 'refused' || this.version === 'SSLv3' || offer.some(({ keyExchange }) => keyExchange !== 'DHE'))
