@@ -1,6 +1,5 @@
 import { beforeAll, test } from 'vitest';
 import {
-  endpointFor,
   expectMendToPass,
   expectPrediction,
   expectScanToAgree,
@@ -32,8 +31,7 @@ for (const [kind, program] of Object.entries(SERVER_PROGRAMS)) {
       const config = randomConfig(kind, random, port, space.folder);
       const description = await withServer(space, kind, config, port, async (said) => {
         for (const name of NAMES) {
-          // A scan does not meet all the settings of a name whose two certificates each have their own.
-          if (!endpointFor(said, port, name)?.behaviour.byCertificate) await expectScanToAgree(said, port, name);
+          await expectScanToAgree(said, port, name);
           for (let count = 0; count < 8; count++) await expectPrediction(said, port, randomHello(random, name));
         }
         expectSslscanToAgree(space, said, port, 'a.test');

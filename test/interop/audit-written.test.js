@@ -304,6 +304,21 @@ describeWith([SERVER_PROGRAMS.haproxy], 'two certificates for a name in HAProxy'
     });
     expect(codes).toEqual(['split-settings']);
   });
+
+  test.each([
+    ['ciphersuites TLS_AES_128_GCM_SHA256', 'ciphersuites TLS_AES_128_CCM_8_SHA256'],
+    ['ciphersuites TLS_AES_128_CCM_8_SHA256:TLS_AES_128_GCM_SHA256', 'ciphersuites TLS_AES_128_GCM_SHA256'],
+    ['ssl-min-ver TLSv1.3', 'ssl-max-ver TLSv1.2 ciphers AES128-SHA'],
+    ['ssl-max-ver TLSv1.2', 'ssl-min-ver TLSv1.3'],
+  ])('a scan finds the suites of both %s and %s', async (ecdsa, rsa) => {
+    const list = ['ec-b.pem', `ec-a.pem [${ecdsa}]`, `rsa-a.pem [${rsa}]`];
+    const [config, port] = await placed(bind('crt-list FOLDER/crt-list'));
+    const ran = await withServer(space, 'haproxy', { ...config, list }, port, async (said) => {
+      await expectScanToAgree(said, port, 'a.test');
+      return true;
+    });
+    expect(ran).toBe(true);
+  });
 });
 
 describeWith([SERVER_PROGRAMS.nginx], 'nginx -T', () => {

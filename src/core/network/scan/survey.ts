@@ -5,6 +5,7 @@ import { type FoundAlpn, findAlpn, findKindsOfKey, type Working, workingWith } f
 import { type Found, joinFound } from './eliminate.js';
 import { findOlderGroups, findTls13Groups } from './groups.js';
 import { type RankedSuites, rank } from './order.js';
+import { findForOtherKeys, withOtherKeys } from './other-certificate.js';
 import { failedBy } from './prober.js';
 import type { Session } from './session.js';
 import { type RunningSearch, SuiteSearch, type VersionSuites } from './suites.js';
@@ -80,6 +81,7 @@ export async function survey(session: Session): Promise<Survey | Unanswered> {
   const [newest, ...older] = running as [RunningSearch, ...RunningSearch[]];
   const working = newestWorking(running);
   const allSuites = Promise.all(running.map(({ suites }) => suites).reverse());
+  const forOtherKeys = Promise.all(running.map((search) => findForOtherKeys(session, search)));
   const rankAt = async (index: number, inTls13?: Promise<RankedSuites>): Promise<RankedSuites> =>
     rank(searches[index] as SuiteSearch, await (running[index] as RunningSearch).suites, inTls13);
   const inTls13 = rankAt(0);
@@ -89,12 +91,16 @@ export async function survey(session: Session): Promise<Survey | Unanswered> {
     working.then((found) => (found ? findAlpn(session, found) : { items: [] })),
     working.then((found) => (found ? findKindsOfKey(session, found) : { items: [] })),
   ]);
-  const [versions, deadVersions, picksCertificateFirst, [newGroups, oldGroups, alpn, kindsOfKey]] = await Promise.all([
-    Promise.all([inTls13, ...older.map((_, index) => rankAt(index + 1, inTls13))].reverse()),
+  const [ranked, others, dead, picksCertificateFirst, [newGroups, oldGroups, alpn, kindsOfKey]] = await Promise.all([
+    Promise.all([inTls13, ...older.map((_, index) => rankAt(index + 1, inTls13))]),
+    forOtherKeys,
     allSuites.then((found) => findDeadVersions(session, found)),
     allSuites.then((found) => commitsToEcdsa(session, found)),
     lists,
-    Promise.all([allSuites, lists]).then(() => session.prober.confirm()),
+    Promise.all([allSuites, lists, forOtherKeys]).then(() => session.prober.confirm()),
   ]);
+  const versions = ranked.map((found, index) => withOtherKeys(found, others[index] ?? [])).reverse();
+  const served = versions.filter(({ items }) => items.length > 0).map(({ version }) => version);
+  const deadVersions = { ...dead, items: dead.items.filter((version) => !served.includes(version)) };
   return { versions, deadVersions, groups: joinFound([newGroups, oldGroups]), alpn, kindsOfKey, picksCertificateFirst };
 }
