@@ -49,13 +49,13 @@ function clientFault(
 function refusalBy({ connecting }: ClientsResult, at: Date): string | undefined {
   const reached = [...new Set(connecting.flatMap(({ endpoint }) => endpoint ?? []))];
   const isRefused = reached.some((endpoint) => certificateError(endpoint, endpoint.names, at));
-  return isRefused ? 'a host that they reach has a certificate that clients refuse' : undefined;
+  return isRefused ? 'a host that the hellos reach has a certificate that clients refuse' : undefined;
 }
 
 export function runGates({ endpoints, findings, offences, clients, diff, strict, at }: Evidence): GateResult[] {
   const endpointCount = endpoints.length;
   const caveat =
-    !strict && findings.some(({ severity }) => severity === 'error') ? '; only --strict fails on the errors' : '';
+    !strict && findings.some(({ severity }) => severity === 'error') ? '; the errors fail only --strict' : '';
   const doubt =
     doubtAbout(findings, 'the server') ?? (endpointCount === 0 ? 'there is no TLS endpoint to judge' : undefined);
   const otherDoubt = diff && doubtAbout(diff.findings, 'the other config');
