@@ -175,7 +175,7 @@ export const command: Command = defineCommand(
     option('-v', 'describe each suite'),
     option('-V', 'as -v, with ids'),
     option('--stdname', 'as -v, with IANA names'),
-    option('--convert <name>', 'print the OpenSSL name for an IANA name'),
+    option('--convert <name>', 'print the OpenSSL name for an IANA name').conflicts(['policy', 'diff', 'diffTarget']),
     ...Object.entries(VERSION_FLAGS).map(([flag, version]) =>
       option(`--${flag}`, `with -s, only suites for TLS ${version}`),
     ),

@@ -202,3 +202,27 @@ describe('traps in the library', () => {
     expect(await failureOf(call)).toMatchObject({ name: 'TlskitError', code: 'invalid-argument' }),
   );
 });
+
+describe('the name of a suite that never existed', () => {
+  const hintsFor = (string) =>
+    evaluateCipherString(string, { target: 'openssl' }).warnings.map(({ place }) => place.hint);
+
+  test('is not mended by a suite that the string has, as in the defaults of Node', () => {
+    const string = 'ECDHE-RSA-AES256-SHA384:DHE-RSA-AES256-SHA384:ECDHE-RSA-AES256-SHA256:DHE-RSA-AES256-SHA256:HIGH';
+    expect(hintsFor(string)).toEqual(Array(2).fill('there is no such suite; remove it'));
+  });
+
+  test.each([
+    ['ECDHE-RSA-AES256-SHA256', 'ECDHE-RSA-AES256-SHA384'],
+    ['DHE-RSA-AES256-SHA384', 'DHE-RSA-AES256-SHA256'],
+    ['ECDHE-RSA-CHACHA20-POLY1305-SHA256', 'ECDHE-RSA-CHACHA20-POLY1305'],
+  ])('%s keeps its key exchange in the hint', (name, meant) =>
+    expect(hintsFor(`HIGH:${name}`)).toEqual([`there is no such suite; remove it, or write ${meant}`]),
+  );
+});
+
+test('a certificate that leaves only TLS 1.3 is a warning', () => {
+  const codesWith = (certificate) =>
+    evaluateCipherString('ECDHE+aRSA', { target: 'openssl', certificate }).warnings.map(({ code }) => code);
+  expect([codesWith('rsa'), codesWith('ecdsa')]).toEqual([[], ['matches-nothing']]);
+});

@@ -129,3 +129,6 @@ test('an empty list of supported suites is named as the cause', () => {
     stderr: expect.stringContaining('list is empty'),
   });
 });
+
+test('-convert does not pass over a gate', () =>
+  expect(tlskit('ciphers RC4 -convert TLS_RSA_WITH_RC4_128_SHA --policy modern').status).toBe(2));

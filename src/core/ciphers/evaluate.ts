@@ -177,6 +177,12 @@ export function evaluateAsWritten(string: string, ciphersuites: string, options:
   if (string && list.enabled.length === 0 && tls13.length > 0 && !target.refusesEmptyResult) {
     warnings.push({ code: 'matches-nothing', message: 'the string matches no suite, which leaves only TLS 1.3' });
   }
+  const { certificate } = options;
+  const fitsNone = certificate && list.enabled.every((suite) => certificateObjection(suite, certificate));
+  if (fitsNone && list.enabled.length > 0 && tls13.length > 0) {
+    const message = `no suite of the string works with an ${certificate.toUpperCase()} certificate, which leaves only TLS 1.3`;
+    warnings.push({ code: 'matches-nothing', message });
+  }
 
   const chosen = [...tls13, ...list.enabled];
   const objection = (suite: CipherSuite): string | undefined => {
@@ -184,7 +190,7 @@ export function evaluateAsWritten(string: string, ciphersuites: string, options:
     const levelHolds = options.usable || target.securityLevels === 'filter';
     return (
       (options.usable && usabilityObjection(suite, options.usable, securityLevel)) ||
-      (options.certificate && certificateObjection(suite, options.certificate)) ||
+      (certificate && certificateObjection(suite, certificate)) ||
       (levelHolds ? securityLevelObjection(suite, securityLevel) : undefined)
     );
   };

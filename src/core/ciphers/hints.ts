@@ -14,8 +14,16 @@ export function usualMeaning(word: string): CipherSuitePredicate | undefined {
   return STANDARD_KEYWORDS.get(word) ?? (suite && ((other) => sameSuite(suite, other)));
 }
 
-/** The likely mend for a word that the target does not know. */
-export function hintForWord(word: string, target: Target): string | undefined {
+/** Lists go round with names of real parts that no suite joins. The nearest spelling has another key exchange. */
+function hintForWrongHash(word: string, names: readonly string[], text: string): string | undefined {
+  const stem = /^.+(?=[-_]SHA(1|256|384|512)?$)/.exec(word)?.[0];
+  const meant = stem && names.find((name) => name.replace(/[-_]SHA\d*$/, '') === stem);
+  if (!meant) return undefined;
+  return `there is no such suite; remove it${text.split(/[:;, !+]/).includes(meant) ? '' : `, or write ${meant}`}`;
+}
+
+/** The likely mend for a word that the target does not know. `text` is the string that it stands in. */
+export function hintForWord(word: string, target: Target, text = word): string | undefined {
   const suite = findCipherSuite(word);
   if (suite) {
     if (isTls13(suite)) return TLS13_LIST_HINT;
@@ -41,5 +49,8 @@ export function hintForWord(word: string, target: Target): string | undefined {
   const names = target.suites.flatMap(({ name, openSslName }) =>
     target.findSuite(name) ? [openSslName, name] : openSslName,
   );
-  return didYouMean(word, [...target.keywords.keys(), ...target.macros.keys(), 'DEFAULT', ...names]);
+  return (
+    hintForWrongHash(word, names, text) ??
+    didYouMean(word, [...target.keywords.keys(), ...target.macros.keys(), 'DEFAULT', ...names])
+  );
 }

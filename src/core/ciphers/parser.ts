@@ -133,7 +133,7 @@ class Parser {
   }
 
   private unknownWord(word: string, start: number): TlskitError {
-    if (word) return this.refusal(`unknown keyword ${quote(word)}`, start, hintForWord(word, this.target));
+    if (word) return this.refusal(`unknown keyword ${quote(word)}`, start, hintForWord(word, this.target, this.text));
     const found = this.text[this.position++];
     const problem = found === undefined ? 'the string ends' : `${quote(found)} stands`;
     return this.refusal(`${problem} where a keyword or suite name must come`, start);

@@ -27,7 +27,7 @@ export interface Evaluation {
 function ignoredWord(place: Place, item: Item, { target, supported }: Evaluation): Warning | undefined {
   const word = textAt(place);
   const suite = findCipherSuite(word);
-  const located = (): Place => ({ ...place, hint: hintForLine(place.text) ?? hintForWord(word, target) });
+  const located = (): Place => ({ ...place, hint: hintForLine(place.text) ?? hintForWord(word, target, place.text) });
   if (suite && isTls13(suite)) {
     const message = `${quote(word)} is a TLS 1.3 suite, and has no effect in a cipher string`;
     return { code: 'wrong-list', message, place: located() };
