@@ -1,3 +1,4 @@
+import { remembering } from '../core/memoize.js';
 import { escapeText, isPlainText } from './escape.js';
 import { screenWidth, style } from './screen.js';
 
@@ -12,6 +13,15 @@ export interface Column {
 const GAP = '  ';
 /** The last column wraps, but is given at least this much. */
 const NARROWEST_LAST = 20;
+/** The cells of a column mostly repeat, and this many are remembered as they wrap. */
+const MOST_WRAPPED = 256;
+
+const paddings: string[] = [];
+
+function spaces(count: number): string {
+  paddings[count] ??= ' '.repeat(count);
+  return paddings[count];
+}
 
 /** Breaks at spaces, and within a word only if it is longer than a line. */
 export function wrap(text: string, width: number): string[] {
@@ -50,31 +60,41 @@ export function table(columns: readonly Column[], rows: readonly (readonly strin
   }
   last.width = Math.max(1, room());
 
+  // A short run must not make so much garbage that it is collected, so a line is joined once, from parts that exist.
+  const parts = new Array<string>(2 * shown.length);
   const lineOf = (texts: readonly string[], isHeader: boolean): string => {
-    let line = '';
+    let owed = 0;
     for (let column = 0; column < shown.length; column++) {
       const { index, width, alignRight, colour } = shown[column] as (typeof shown)[number];
       const text = texts[index] ?? '';
-      const painted = isHeader ? style.bold(text) : text && colour ? colour(text) : text;
-      const padded = width + painted.length - text.length;
-      line += alignRight ? painted.padStart(padded) + GAP : painted.padEnd(padded + GAP.length);
+      const before = text === '' ? 0 : owed + (alignRight ? width - text.length : 0);
+      parts[2 * column] = spaces(before);
+      parts[2 * column + 1] = text === '' ? '' : isHeader ? style.bold(text) : colour ? colour(text) : text;
+      owed += width + GAP.length - before - text.length;
     }
-    return line.trimEnd();
+    return parts.join('').trimEnd();
   };
-  const squeezed = shown.filter(({ index, width }) => (widths[index] as number) > width);
+  const squeezed = shown
+    .filter(({ index, width }) => (widths[index] as number) > width)
+    .map(({ index, width }) => ({
+      index,
+      known: remembering<string[]>(MOST_WRAPPED),
+      cut: (text: string) => wrap(text, width),
+    }));
   const lines: string[] = [];
+  const texts = titles.slice();
   const addRow = (row: readonly string[]): void => {
-    // A cell that wraps goes on in rows of its own.
-    const parts = [row.slice()];
-    for (let column = 0; column < squeezed.length; column++) {
-      const { index, width } = squeezed[column] as (typeof shown)[number];
-      const pieces = wrap(row[index] ?? '', width);
-      for (let line = 0; line < pieces.length; line++) {
-        if (line === parts.length) parts.push(new Array(row.length));
-        (parts[line] as string[])[index] = pieces[line] as string;
+    // A cell that wraps goes on in lines of its own.
+    for (let line = 0, height = 1; line < height; line++) {
+      for (let index = 0; index < texts.length; index++) texts[index] = line === 0 ? (row[index] ?? '') : '';
+      for (let column = 0; column < squeezed.length; column++) {
+        const { index, known, cut } = squeezed[column] as (typeof squeezed)[number];
+        const pieces = known(row[index] ?? '', cut);
+        texts[index] = pieces[line] ?? '';
+        height = Math.max(height, pieces.length);
       }
+      lines.push(lineOf(texts, row === titles));
     }
-    for (let line = 0; line < parts.length; line++) lines.push(lineOf(parts[line] as string[], row === titles));
   };
   addRow(titles);
   body.forEach(addRow);
