@@ -1,3 +1,4 @@
+import { hasCode } from '../../errors.js';
 import { type End, ESTABLISHED, endOf, type Side, UNKNOWN } from '../../handshake/end.js';
 import { Extension } from '../../handshake/hello-fields.js';
 import { alertOutcome, type Outcome } from '../../handshake/outcome.js';
@@ -96,6 +97,16 @@ export class Conversation {
     if (!this.chains) this.end = UNKNOWN;
     else if (isTls13(hello.version))
       this.flights = new Tls13Flights(hello.suite, hello.extensions.includes(Extension.preSharedKey));
+  }
+
+  /** As `message`, for a stream, in which a malformed message counts as lost. */
+  messageInStream(type: number, body: Reader): void {
+    try {
+      this.message(type, body);
+    } catch (error) {
+      if (!hasCode(error, 'malformed-hello')) throw error;
+      this.lose('server');
+    }
   }
 
   answer(answer: Answer): void {

@@ -1,4 +1,3 @@
-import { hasCode } from '../../errors.js';
 import type { Side } from '../../handshake/end.js';
 import { Reader } from '../../handshake/reader.js';
 import { CLIENT_HELLO } from '../../handshake/recognize.js';
@@ -16,7 +15,7 @@ export interface HelloSink {
 }
 
 /** An ordinary message gets its room at once. A larger claim must be backed by bytes first. */
-const TRUSTED_SIZE = 8192;
+export const TRUSTED_SIZE = 8192;
 export const SSLV2 = 0x0002;
 const NO_MESSAGE = -1;
 /** An alert is gathered like a message, under a type that no message has. */
@@ -121,14 +120,9 @@ export class MessageStream {
 
   private deliver(body: Reader): void {
     const { conversation } = this.sink;
-    try {
-      if (this.type === CLIENT_HELLO) this.reportHello(body, undefined);
-      else if (this.type === ALERT_CONTENT) conversation.alert(this.side, readAlert(body));
-      else conversation.message(this.type, body);
-    } catch (error) {
-      if (!hasCode(error, 'malformed-hello')) throw error;
-      conversation.lose(this.side);
-    }
+    if (this.type === CLIENT_HELLO) this.reportHello(body, undefined);
+    else if (this.type === ALERT_CONTENT) conversation.alert(this.side, readAlert(body));
+    else conversation.messageInStream(this.type, body);
   }
 
   private reportHello(body: Reader, failure: Failure | undefined): void {

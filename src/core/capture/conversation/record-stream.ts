@@ -51,6 +51,12 @@ export class RecordStream extends MessageStream implements ByteSink {
     else this.drift();
   }
 
+  /** Starts after the first message, with so many bytes left of a record that holds none. */
+  resume(recordLeft: number): void {
+    this.isFirst = false;
+    this.recordLeft = recordLeft;
+  }
+
   /** Starts in the middle of a stream, or goes on after a part that is missing or is not TLS. */
   drift(): void {
     this.isAdrift = this.hasDrifted = true;

@@ -22,6 +22,10 @@ function directionOf(packet: Packet): number {
   return mix(packet.sourceHash) ^ packet.destinationHash;
 }
 
+function oppositeOf(packet: Packet): number {
+  return mix(packet.destinationHash) ^ packet.sourceHash;
+}
+
 /** Where a hello may start, if the segment ends too soon to tell: at its start, or behind a preamble. */
 function doubtfulStart({ data, start, end }: Packet): number {
   if (judgeHelloStart(data, start, end) === 'maybe') return start;
@@ -108,6 +112,11 @@ export class EarlySegments {
     return this.written === 0;
   }
 
+  /** Whether it has had a segment of this packet's connection, either way. */
+  knows(packet: Packet): boolean {
+    return this.written > 0 && (this.index.find(directionOf(packet)) >= 0 || this.index.find(oppositeOf(packet)) >= 0);
+  }
+
   /** Hands over the kept segments that went the same way as this packet, oldest first. */
   replay(packet: Packet, receive: (sequence: number, bytes: Buffer) => void): void {
     for (const slot of this.slotsNear(packet, MOST_REPLAYED, CAPTURE_LIMITS.streamBytes).reverse())
@@ -116,9 +125,7 @@ export class EarlySegments {
 
   /** The latest segment kept in this packet's direction, or in the other. */
   latest(packet: Packet, way: 'same' | 'opposite'): Buffer | undefined {
-    const slot = this.index.find(
-      way === 'same' ? directionOf(packet) : mix(packet.destinationHash) ^ packet.sourceHash,
-    );
+    const slot = this.index.find(way === 'same' ? directionOf(packet) : oppositeOf(packet));
     return slot >= 0 && this.isKept(slot) && this.index.get(slot, LENGTH) !== 0 ? this.bytesAt(slot) : undefined;
   }
 

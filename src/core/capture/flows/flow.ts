@@ -2,12 +2,13 @@ import type { Transport } from '../../handshake/fingerprints.js';
 import type { Reader } from '../../handshake/reader.js';
 import type { HelloMessage } from '../../handshake/records.js';
 import { formatIpv4 } from '../../ip-address.js';
+import { borrowBuffer, copyBytes } from '../buffer-pool.js';
 import { Conversation } from '../conversation/conversation.js';
 import type { HelloSink } from '../conversation/message-stream.js';
 import type { Carrier, Endpoints, Failure } from '../observed-hello.js';
 import type { Packet } from '../packets/packet.js';
 import { Sighting } from '../sighting.js';
-import { type Awaited, type HelloQueue, storedCopy } from './hello-queue.js';
+import type { Awaited, HelloQueue } from './hello-queue.js';
 
 export type FlowKind = 'tcp' | 'quic' | 'dtls' | 'openvpn' | 'eap';
 
@@ -101,14 +102,29 @@ export abstract class Flow implements Endpoints, HelloSink, Awaited {
     );
   }
 
-  /** Queues a hello. Unless the server asked for it with a retry, it starts a handshake of its own. */
   hello(format: HelloMessage['format'], recordVersion: number | null, body: Reader, failure?: Failure): void {
+    const copy = borrowBuffer(body.remaining);
+    copyBytes(body.source, body.position, body.remaining, copy, 0);
+    this.enqueue(format, recordVersion, copy, body.remaining, failure);
+  }
+
+  /**
+   * Queues the hello at the start of a borrowed buffer, which the queue gives back. Unless the server asked for it with
+   * a retry, it starts a handshake of its own.
+   */
+  protected enqueue(
+    format: HelloMessage['format'],
+    recordVersion: number | null,
+    body: Buffer,
+    size: number,
+    failure: Failure | undefined,
+  ): void {
     if (this.conversation.hellos > 0 && !this.conversation.awaitsRetry) this.startAnew();
     if (!failure) {
       this.seconds = this.packet.seconds;
       this.microseconds = this.packet.microseconds;
     }
-    const sighting = new Sighting(this, format, recordVersion, storedCopy(body), body.remaining, failure);
+    const sighting = new Sighting(this, format, recordVersion, body, size, failure);
     sighting.seconds = this.seconds;
     sighting.microseconds = this.microseconds;
     sighting.conversation = this.conversation;

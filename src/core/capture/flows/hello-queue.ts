@@ -1,5 +1,4 @@
-import type { Reader } from '../../handshake/reader.js';
-import { borrowBuffer, copyBytes, returnBuffer } from '../buffer-pool.js';
+import { returnBuffer } from '../buffer-pool.js';
 import type { Chains } from '../conversation/chains.js';
 import { CAPTURE_LIMITS } from '../limits.js';
 import type { Sighting } from '../sighting.js';
@@ -23,13 +22,6 @@ interface Entry {
 
 /** A round of a live source takes about a second. */
 const MOST_ROUNDS = CAPTURE_LIMITS.answerSeconds;
-
-/** A copy of a hello's bytes, for a sighting that is to wait here. */
-export function storedCopy(body: Reader): Buffer {
-  const buffer = borrowBuffer(body.remaining);
-  copyBytes(body.source, body.position, body.remaining, buffer, 0);
-  return buffer;
-}
 
 /** Holds hellos, in order, until their handshake's end is known or no longer worth waiting for. */
 export class HelloQueue {
@@ -56,7 +48,7 @@ export class HelloQueue {
     return this.first === undefined;
   }
 
-  /** The sighting's body is a `storedCopy`. */
+  /** The sighting's body is a borrowed buffer. */
   add(sighting: Sighting, awaited: Awaited): void {
     this.heldBytes += sighting.body.length;
     this.append({ sighting, awaited, chainBytes: 0, rounds: 0, next: undefined });

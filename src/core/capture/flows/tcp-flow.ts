@@ -1,48 +1,50 @@
 import { type Side, UNKNOWN } from '../../handshake/end.js';
-import { CHANGE_CIPHER_SPEC, mayStartAnswer, mayStartRecord } from '../../handshake/recognize.js';
-import { RecordStream } from '../conversation/record-stream.js';
-import { CAPTURE_LIMITS } from '../limits.js';
-import { type Packet, Tcp } from '../packets/packet.js';
+import { Reader } from '../../handshake/reader.js';
+import { APPLICATION_DATA, CHANGE_CIPHER_SPEC, HANDSHAKE, SERVER_HELLO } from '../../handshake/recognize.js';
+import { MESSAGE_HEADER_SIZE, RECORD_HEADER_SIZE } from '../../handshake/records.js';
+import { borrowBuffer, copyBytes, returnBuffer } from '../buffer-pool.js';
+import { TRUSTED_SIZE } from '../conversation/message-stream.js';
+import { cutShort } from '../observed-hello.js';
+import { type Packet, Tcp, viewOf } from '../packets/packet.js';
 import type { Sighting } from '../sighting.js';
 import type { EarlySegments } from './early-segments.js';
 import { Flow } from './flow.js';
 import type { HelloQueue } from './hello-queue.js';
-import { isRepeat, markOf, startsHello } from './hello-start.js';
-import { OrderedStream } from './ordered-stream.js';
-import { type Remains, SAME_CONNECTION, type SettledConnections } from './settled-connections.js';
-import { findWrapping, Unwrapper, type Wrapping } from './tcp-carriers.js';
+import { markOf, startsHello } from './hello-start.js';
+import type { Remains, SettledConnections } from './settled-connections.js';
+import { type TcpHandshake, TcpReassembly } from './tcp-reassembly.js';
 
-const LOST_START = {
-  status: 'incomplete',
-  problem: 'the server answers a hello whose start is not in the capture',
-} as const;
-const FOREIGN_TEXT_SIZE = 64;
+const HEADERS_SIZE = RECORD_HEADER_SIZE + MESSAGE_HEADER_SIZE;
 
-function firstBytes(bytes: Buffer): string {
-  return bytes.toString('latin1', 0, FOREIGN_TEXT_SIZE);
+/** The size of the handshake message that fills the record at `at` by itself. 0 if the record is any other. */
+function loneMessageSize(data: Buffer, at: number, end: number): number {
+  if (end - at < HEADERS_SIZE || data[at] !== HANDSHAKE || data[at + 1] !== 3) return 0;
+  const view = viewOf(data);
+  const size = view.getInt32(at + RECORD_HEADER_SIZE) & 0xffffff;
+  return view.getUint16(at + 3) === MESSAGE_HEADER_SIZE + size ? size : 0;
 }
 
-function textStart(bytes: Buffer): string | undefined {
-  const text = firstBytes(bytes);
-  return /^[\s -~]{4,}$/.test(text) ? text : undefined;
-}
-
-/** One handshake on a TCP connection. Each direction is followed from where its TLS starts. */
-export class TcpFlow extends Flow implements Remains {
+/**
+ * One handshake on a TCP connection. Most are orderly: nothing is lost or late, each hello fills a record of its own,
+ * and what follows is encrypted. A few numbers are enough to follow those. At the first thing that is otherwise, a
+ * TcpReassembly takes over, and the result is as if it had seen every segment.
+ */
+export class TcpFlow extends Flow implements TcpHandshake, Remains {
   readonly clientSide: number;
   helloSequence = 0;
   helloMark = 0;
   hasEnded = false;
-  /** It began with the server's answer, and no hello has turned up. */
-  isHeadless = true;
-  private clientRecords = new RecordStream('client', this);
-  private serverRecords: RecordStream | undefined = undefined;
-  private client: OrderedStream | undefined = undefined;
-  private server: OrderedStream | undefined = undefined;
-  /** What the hello acknowledges, which is where the server's next bytes start. */
-  private answerSequence = 0;
-  /** A FIN that came ahead of a gap. */
-  private pendingEnd: { readonly side: Side; readonly sequence: number } | undefined = undefined;
+  /** Each side's next sequence number. A reassembly keeps its own until the flow closes. */
+  clientNext = 0;
+  serverNext = 0;
+  /** What is left of the record that each side is within. -1 until the server's first. */
+  private clientLeft = 0;
+  private serverLeft = -1;
+  /** The hello's body, while `clientLeft` bytes of it are still to come. */
+  private body: Buffer | undefined = undefined;
+  private bodySize = 0;
+  private recordVersion = 0;
+  private reassembly: TcpReassembly | undefined = undefined;
 
   constructor(
     first: Packet,
@@ -55,185 +57,138 @@ export class TcpFlow extends Flow implements Remains {
   }
 
   override get heldBytes(): number {
-    const records = this.clientRecords.heldBytes + (this.serverRecords?.heldBytes ?? 0);
-    return records + (this.client?.heldBytes ?? 0) + (this.server?.heldBytes ?? 0);
+    return this.reassembly ? this.reassembly.heldBytes : this.body ? this.body.length : 0;
   }
 
-  get clientNext(): number {
-    return this.client?.next ?? this.answerSequence;
-  }
-
-  get serverNext(): number {
-    return this.server?.next ?? this.answerSequence;
-  }
-
-  /** A server may refuse a hello before all of it is there, and merged captures may have a hello after its answer. */
   override get isDone(): boolean {
-    const { end } = this.conversation;
-    return (
-      end !== undefined && (this.isHeadless ? this.hasEnded || end !== UNKNOWN : this.clientRecords.helloLeft === 0)
-    );
+    return this.reassembly ? this.reassembly.isDone : this.conversation.end !== undefined && !this.body;
   }
 
-  /** Whether a client's segment surely goes on with this handshake, and so has no other hello within it. */
-  expects({ sequence }: Packet): boolean {
-    const distance = this.client?.distanceTo(sequence) ?? -1;
-    return distance === 0
-      ? this.clientRecords.helloLeft > 0 || this.conversation.isAnswered
-      : distance > 0 && distance < this.clientRecords.helloLeft;
+  /** Takes a segment that starts with a hello, if it is orderly. */
+  begin(packet: Packet): boolean {
+    const { data, start, end, sequence } = packet;
+    const size = loneMessageSize(data, start, end);
+    if (size === 0 || size > TRUSTED_SIZE || end - start > HEADERS_SIZE + size) return false;
+    if (packet.missing > 0 || this.early.knows(packet)) return false;
+    this.helloSequence = sequence;
+    this.helloMark = markOf(packet, sequence);
+    this.serverNext = packet.acknowledged;
+    this.recordVersion = 0x0300 | (data[start + 2] as number);
+    this.clientLeft = this.bodySize = size;
+    this.clientNext = (sequence + end - start) | 0;
+    this.body = borrowBuffer(size);
+    this.gather(this.body, data, start + HEADERS_SIZE, end);
+    return true;
   }
 
-  /** Whether a hello at this sequence number is this handshake's own: a retransmission, or the one after a retry. */
-  owns(packet: Packet, start: number): boolean {
-    if (this.isHeadless) return false;
-    const distance = (start - this.clientNext) | 0;
-    if (this.conversation.awaitsRetry && distance >= 0 && distance < CAPTURE_LIMITS.streamBytes) return true;
-    return isRepeat(packet, start, this.helloSequence, this.helloMark, this.clientNext);
-  }
+  /** Takes a later segment's data, if it is orderly. */
+  continue(packet: Packet): boolean {
+    if (this.reassembly || packet.missing > 0) return false;
+    const { data, start, end, sequence, acknowledged } = packet;
+    const isClient = this.isFromClient(packet);
+    const unseen = (acknowledged - (isClient ? this.serverNext : this.clientNext)) | 0;
+    if (sequence !== (isClient ? this.clientNext : this.serverNext) || unseen > 1) return false;
+    if (data[start] !== APPLICATION_DATA && startsHello(data, start, end)) return false;
 
-  /** `start` is the sequence number of a hello that starts in this segment, or that this segment has made certain. */
-  begin(packet: Packet, start: number): void {
-    const { data, sequence, end } = packet;
-    const wrapping = start === sequence ? undefined : findWrapping(data, packet.start, end, startsHello);
-    this.isHeadless = false;
-    if (this.client) this.clientRecords = new RecordStream('client', this);
-    this.conversation.regain('client');
-    this.helloSequence = start;
-    this.helloMark = markOf(packet, start);
-    this.answerSequence = packet.acknowledged;
-    if (!this.early.isEmpty) this.noteGreeting(packet);
-    this.client = this.follow(packet, start, wrapping, this.clientRecords);
-  }
-
-  clientData(packet: Packet): void {
-    this.client ??= this.joinLate(packet);
-    const { client, server, conversation } = this;
-    if (server) this.catchUp(server, packet);
-    client.add(packet.sequence, packet);
-    // The client has gone on, so the rest of its hello will not be sent again.
-    if (client.hasGap && conversation.serverHello && this.clientRecords.helloLeft > 0 && !this.expects(packet))
-      client.flush();
-    if (this.pendingEnd) this.retryEnd();
-  }
-
-  serverData(packet: Packet): void {
-    if (this.client && this.clientRecords.helloLeft === 0) this.catchUp(this.client, packet);
-    if (this.server) this.server.add(packet.sequence, packet);
-    else this.seekAnswer(packet);
-    if (this.pendingEnd) this.retryEnd();
+    let stop = end;
+    if (this.body) {
+      if (!isClient || end - start > this.clientLeft) return false;
+      this.gather(this.body, data, start, end);
+    } else if (isClient) {
+      if (!this.conversation.isAnswered) return false;
+      stop = this.readRecords('client', data, start + this.clientLeft, end);
+    } else {
+      const from = this.serverLeft < 0 ? this.readAnswer(data, start, end) : start + this.serverLeft;
+      if (from < 0) return false;
+      stop = this.conversation.end === UNKNOWN ? end : this.readRecords('server', data, from, end);
+    }
+    if (isClient) this.clientNext = (sequence + stop - start) | 0;
+    else this.serverNext = (sequence + stop - start) | 0;
+    if (stop < end) this.reassembled().finishSegment(packet);
+    return true;
   }
 
   /** Takes a FIN or a RST. */
   end(packet: Packet): void {
-    const side = this.isFromClient(packet) ? 'client' : 'server';
-    const sequence = (packet.sequence + packet.end - packet.start + packet.missing) | 0;
-    const gap = (sequence - (side === 'client' ? this.clientNext : this.serverNext)) | 0;
-    // A RST that follows a FIN is one further on.
-    const isAhead = gap > (packet.flags & Tcp.RST ? 1 : 0) && gap < SAME_CONNECTION;
-    this.hasEnded = true;
-    if (isAhead && !(packet.flags & Tcp.RST) && !this.pendingEnd && (side === 'client' ? this.client : this.server)) {
-      this.pendingEnd = { side, sequence };
+    const isClient = this.isFromClient(packet);
+    const gap = (packet.sequence + packet.end - packet.start - (isClient ? this.clientNext : this.serverNext)) | 0;
+    if (this.reassembly || this.body || gap > 0) {
+      this.reassembled().end(packet);
       return;
     }
-    if (isAhead) this.skipTo(side, sequence);
-    this.stopWaiting();
-    if (side === 'client' && !this.isHeadless) this.clientRecords.abandon();
-    this.conversation.close(side, packet.flags & Tcp.RST ? 'reset' : 'closed');
+    this.hasEnded = true;
+    this.conversation.close(isClient ? 'client' : 'server', packet.flags & Tcp.RST ? 'reset' : 'closed');
+  }
+
+  /** What takes everything that is not orderly, and all that comes after. */
+  reassembled(): TcpReassembly {
+    if (this.reassembly) return this.reassembly;
+    const { body, bodySize, clientLeft, serverLeft } = this;
+    const reassembly = new TcpReassembly(this, this.early);
+    this.reassembly = reassembly;
+    if (body) {
+      const headers = Buffer.from([HANDSHAKE, 3, this.recordVersion, 0, 0, 1, 0, 0, 0]);
+      headers.writeUInt16BE(MESSAGE_HEADER_SIZE + bodySize, 3);
+      headers.writeUInt16BE(bodySize, 7);
+      reassembly.resume(this, 0, -1, Buffer.concat([headers, body.subarray(0, bodySize - clientLeft)]));
+      this.body = undefined;
+      returnBuffer(body);
+    } else if (bodySize > 0) reassembly.resume(this, clientLeft, serverLeft);
+    return reassembly;
   }
 
   override giveUp(sighting: Sighting, silenceCounts: boolean): void {
-    this.stopWaiting();
+    this.reassembly?.stopWaiting();
     super.giveUp(sighting, silenceCounts);
   }
 
   override close(silenceCounts: boolean): boolean {
     const isLoss = super.close(silenceCounts);
+    if (this.reassembly) ({ clientNext: this.clientNext, serverNext: this.serverNext } = this.reassembly);
     this.settled.add(this);
     return isLoss;
   }
 
   protected override abandon(): boolean {
-    const { hellos } = this.conversation;
-    this.stopWaiting();
-    this.serverRecords?.abandon();
-    if (this.isHeadless) this.clientRecords.failHello(LOST_START);
-    else this.clientRecords.abandon();
-    return this.conversation.hellos > hellos;
+    const { body, bodySize, clientLeft } = this;
+    if (!body) return this.reassembly?.abandon() ?? false;
+    const size = bodySize - clientLeft;
+    this.body = undefined;
+    this.enqueue('tls', this.recordVersion, body, size, cutShort(HEADERS_SIZE + size, HEADERS_SIZE + bodySize));
+    return true;
   }
 
-  private follow(packet: Packet, start: number, wrapping: Wrapping | undefined, records: RecordStream): OrderedStream {
-    const stream = wrapping
-      ? new OrderedStream((packet.sequence + wrapping.at - packet.start) | 0, new Unwrapper(wrapping.framing, records))
-      : new OrderedStream(start, records);
-    if (wrapping) this.carrier = wrapping.carrier;
-    stream.add(packet.sequence, packet);
-    if (this.early.isEmpty || (records === this.clientRecords && records.helloLeft === 0)) return stream;
-    this.early.replay(packet, (sequence, data) =>
-      stream.add(sequence, { data, start: 0, end: data.length, missing: 0, snapLength: 0 }),
-    );
-    return stream;
+  private gather(body: Buffer, data: Buffer, start: number, end: number): void {
+    copyBytes(data, start, end - start, body, this.bodySize - this.clientLeft);
+    this.clientLeft -= end - start;
+    if (this.clientLeft > 0) return;
+    this.body = undefined;
+    this.enqueue('tls', this.recordVersion, body, this.bodySize, undefined);
   }
 
-  /** With no hello to start from, the client's records are picked up wherever a segment starts one. */
-  private joinLate({ sequence }: Packet): OrderedStream {
-    this.clientRecords.drift();
-    return new OrderedStream(sequence, this.clientRecords);
+  /** Takes a ServerHello that is whole, and gives where it ends. -1 for any other start of an answer. */
+  private readAnswer(data: Buffer, start: number, end: number): number {
+    const size = loneMessageSize(data, start, end);
+    const stop = start + HEADERS_SIZE + size;
+    if (size === 0 || stop > end || data[start + RECORD_HEADER_SIZE] !== SERVER_HELLO) return -1;
+    this.serverLeft = 0;
+    this.conversation.messageInStream(SERVER_HELLO, new Reader(data, stop - size, stop));
+    return stop;
   }
 
-  private seekAnswer(packet: Packet): void {
-    const { data, start, end, sequence } = packet;
-    const distance = (sequence - this.answerSequence) | 0;
-    // A later part of the answer may look like its start too, by a byte or two.
-    const isDoubtful =
-      distance > 0 && distance < CAPTURE_LIMITS.streamBytes && (end - start < 6 || data[start] === CHANGE_CIPHER_SPEC);
-    const isBare = !isDoubtful && mayStartAnswer(data, start, end);
-    const wrapping = isBare ? undefined : findWrapping(data, start, end, mayStartAnswer);
-    if (isBare || wrapping) {
-      this.conversation.regain('server');
-      this.serverRecords = new RecordStream('server', this);
-      this.server = this.follow(packet, sequence, wrapping, this.serverRecords);
-      return;
+  /** Passes over the records that hold nothing in clear, from the one at `from` on. Gives where it had to stop. */
+  private readRecords(side: Side, data: Buffer, from: number, end: number): number {
+    let at = from;
+    while (at + RECORD_HEADER_SIZE <= end && data[at + 1] === 3) {
+      const type = data[at] as number;
+      const size = ((data[at + 3] as number) << 8) | (data[at + 4] as number);
+      if (type === APPLICATION_DATA) this.conversation.encryptedRecord(side, type, size);
+      else if (type === CHANGE_CIPHER_SPEC) this.conversation.changeCipherSpec(side);
+      else break;
+      at += RECORD_HEADER_SIZE + size;
     }
-    // It may be a later part of the answer, the reply to a preamble, or one of the carrier's own packets.
-    this.early.keep(packet);
-    const { conversation } = this;
-    const isFirst = distance === 0;
-    const text = start < end && isFirst ? firstBytes(packet.payload()) : textStart(packet.payload());
-    if (text === undefined || mayStartRecord(data, start, end)) conversation.lose('server');
-    else if (!this.carrier && (isFirst || /^(HTTP\/|SSH-|220[ -])/.test(text))) conversation.foreignText ??= text;
-  }
-
-  /** A server that speaks first has done so by the time of the hello. That is no fault if the client replied in kind. */
-  private noteGreeting(hello: Packet): void {
-    const greeting = this.early.latest(hello, 'opposite');
-    if (greeting && mayStartAnswer(greeting, 0, greeting.length)) this.conversation.lose('server');
-    else if (greeting && !this.early.latest(hello, 'same')) this.conversation.foreignText = textStart(greeting);
-  }
-
-  /** What the other side has acknowledged will not be sent again, so the capture has lost it. A FIN counts as one. */
-  private catchUp(stream: OrderedStream, { acknowledged, flags }: Packet): void {
-    const distance = stream.distanceTo(acknowledged);
-    if (distance > 1 && distance < CAPTURE_LIMITS.streamBytes && flags & Tcp.ACK) stream.skipTo(acknowledged);
-  }
-
-  private skipTo(side: Side, sequence: number): void {
-    const stream = side === 'client' ? this.client : this.server;
-    if (stream) stream.skipTo(sequence);
-    else this.conversation.lose(side);
-  }
-
-  private retryEnd(): void {
-    const { side, sequence } = this.pendingEnd as { side: Side; sequence: number };
-    if (((sequence - (side === 'client' ? this.clientNext : this.serverNext)) | 0) <= 0) this.stopWaiting();
-  }
-
-  private stopWaiting(): void {
-    const { pendingEnd } = this;
-    this.pendingEnd = undefined;
-    this.server?.flush();
-    this.client?.flush();
-    if (!pendingEnd) return;
-    this.skipTo(pendingEnd.side, pendingEnd.sequence);
-    this.conversation.close(pendingEnd.side, 'closed');
+    if (side === 'client') this.clientLeft = at > end ? at - end : 0;
+    else this.serverLeft = at > end ? at - end : 0;
+    return at < end ? at : end;
   }
 }

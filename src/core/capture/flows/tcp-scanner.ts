@@ -40,9 +40,10 @@ export class TcpScanner {
     if (!hasData && !(flags & ENDS)) return;
 
     let flow = this.find(packet);
-    if (hasData && flow)
+    if (!flow) {
+      if (hasData && !this.settled.canSkip(packet)) flow = this.strayData(packet);
+    } else if (hasData && !flow.continue(packet))
       flow = flow.isFromClient(packet) ? this.clientData(flow, packet) : this.serverData(flow, packet);
-    else if (hasData && !this.settled.canSkip(packet)) flow = this.strayData(packet);
     if (flags & ENDS) {
       if (flow) flow.end(packet);
       else this.settled.noteEnd(packet);
@@ -67,25 +68,26 @@ export class TcpScanner {
   }
 
   private clientData(flow: TcpFlow, packet: Packet): TcpFlow {
-    const isExpected = flow.expects(packet) && !flow.isHeadless;
+    const streams = flow.reassembled();
+    const isExpected = streams.expects(packet) && !streams.isHeadless;
     const start = helloStartIn(packet, !isExpected) ?? (isExpected ? undefined : this.keep(packet));
-    if (start === undefined || flow.owns(packet, start) || this.settled.isRepeat(packet, start)) {
-      flow.clientData(packet);
+    if (start === undefined || streams.owns(packet, start) || this.settled.isRepeat(packet, start)) {
+      streams.clientData(packet);
       return flow;
     }
-    if (flow.isHeadless) {
-      flow.begin(packet, start);
+    if (streams.isHeadless) {
+      streams.begin(packet, start);
       return flow;
     }
     // A second hello on the same connection has had an answer, which the capture lacks.
-    this.flows.close(flow, packet.sequence !== flow.clientNext);
+    this.flows.close(flow, packet.sequence !== streams.clientNext);
     return this.begin(packet, start);
   }
 
   private serverData(flow: TcpFlow, packet: Packet): TcpFlow {
     const start = helloStartIn(packet, false);
     if (start === undefined) {
-      flow.serverData(packet);
+      flow.reassembled().serverData(packet);
       return flow;
     }
     // The sides have swapped roles.
@@ -113,7 +115,7 @@ export class TcpScanner {
 
   private begin(packet: Packet, start: number): TcpFlow {
     const flow = this.flows.add(new TcpFlow(packet, this.queue, this.early, this.settled));
-    flow.begin(packet, start);
+    if (start !== packet.sequence || !flow.begin(packet)) flow.reassembled().begin(packet, start);
     return flow;
   }
 
@@ -128,7 +130,7 @@ export class TcpScanner {
     answer.turnRound();
     const flow = this.flows.add(new TcpFlow(answer, this.queue, this.early, this.settled));
     answer.turnRound();
-    flow.serverData(answer);
+    flow.reassembled().serverData(answer);
     return flow;
   }
 }
