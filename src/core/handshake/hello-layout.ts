@@ -9,6 +9,11 @@ const HOST_NAME = 0;
 /** The most ids in a list whose size in bytes is given in 8 bits, and in 16. */
 const [SHORT, LONG] = [1 << 8, 1 << 15];
 
+const READ_EXTENSIONS = [Extension.serverName, Extension.supportedGroups, Extension.pointFormats, Extension.signatureAlgorithms, Extension.alpn, Extension.supportedVersions, Extension.keyShare];
+/** By type, an extension's place among those, from 1. All others have rank 0. */
+const RANKS = new Uint8Array(0x10000);
+for (const [index, type] of READ_EXTENSIONS.entries()) RANKS[type] = index + 1;
+
 /** Where some texts lie in a hello. */
 export class TextList {
   length = 0;
@@ -29,7 +34,7 @@ export class TextList {
   }
 }
 
-/** The one parser of ClientHellos. It checks every length, and makes no object: ids go into reused lists, and names stay where they lie. */
+/** The one parser of ClientHellos. It checks every length. Ids go into reused lists, and names stay where they lie. */
 export class HelloLayout {
   bytes: Buffer = Buffer.alloc(0);
   version = 0;
@@ -43,7 +48,8 @@ export class HelloLayout {
   readonly signatureAlgorithms = new IdList(LONG);
   readonly serverNames = new TextList();
   readonly alpn = new TextList();
-  private readonly extension = new Reader(this.bytes);
+  /** By rank, where the latest extension starts. */
+  private readonly places = new Int32Array(READ_EXTENSIONS.length + 1);
 
   /** The hello is the first `size` bytes of the message's body. Throws `malformed-hello`. */
   parse({ format, body }: HelloMessage, size: number): void {
@@ -118,21 +124,45 @@ export class HelloLayout {
     this.compressionMethods.read(hello, hello.uint8(), 1);
   }
 
+  /**
+   * Finds the extensions first, and then reads those that matter in a fixed order. Browsers shuffle theirs, and a
+   * processor that must guess what comes next is several times slower.
+   */
   private parseExtensions(list: Reader): void {
-    while (list.remaining > 0) {
-      const type = list.uint16();
-      this.extensions.push(type);
-      try {
-        const data = list.takeInto(this.extension, list.uint16());
-        if (data.remaining > 0) this.parseExtension(type, data);
-      } catch (error) {
-        if (!hasCode(error, 'malformed-hello')) throw error;
-        throw new TlskitError('malformed-hello', `in the ${extensionName(type)} extension, ${error.message}`);
-      }
+    const { bytes, places, extensions } = this;
+    const { ids } = extensions;
+    const end = list.position + list.remaining;
+    let count = 0;
+    let seen = 0;
+    for (let at = list.position; at < end; ) {
+      const type = ((bytes[at] as number) << 8) | (bytes[at + 1] as number);
+      const next = at + 4 + (((bytes[at + 2] as number) << 8) | (bytes[at + 3] as number));
+      const rank = RANKS[type] as number;
+      const bit = (1 << rank) & ~1;
+      // One that overruns is read for the error that it gives, and one that comes twice before its place is taken.
+      if (next > end || seen & bit) this.parseExtension(next > end ? at : (places[rank] as number), end);
+      ids[count++] = type;
+      places[rank] = at;
+      seen |= bit;
+      at = next;
+    }
+    extensions.length = count;
+    for (let rank = 1; rank < places.length; rank++)
+      if (seen & (1 << rank)) this.parseExtension(places[rank] as number, end);
+  }
+
+  private parseExtension(at: number, end: number): void {
+    const data = new Reader(this.bytes, at, end);
+    const type = data.uint16();
+    try {
+      if (data.narrow(data.uint16()).remaining > 0) this.parseContent(type, data);
+    } catch (error) {
+      if (!hasCode(error, 'malformed-hello')) throw error;
+      throw new TlskitError('malformed-hello', `in the ${extensionName(type)} extension, ${error.message}`);
     }
   }
 
-  private parseExtension(type: number, data: Reader): void {
+  private parseContent(type: number, data: Reader): void {
     if (type === Extension.serverName) this.parseServerNames(data.narrow(data.uint16()));
     else if (type === Extension.supportedGroups) this.groups.read(data, data.uint16(), 2);
     else if (type === Extension.pointFormats) this.pointFormats.read(data, data.uint8(), 1);

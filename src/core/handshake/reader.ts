@@ -7,7 +7,7 @@ function overrun(count: number, remaining: number): TlskitError {
 /** A bounds-checked cursor. A length prefix gives a reader of its own, so a parser reads like the RFC's struct. */
 export class Reader {
   constructor(
-    public source: Buffer,
+    readonly source: Buffer,
     private at = 0,
     private end = source.length,
   ) {}
@@ -60,14 +60,6 @@ export class Reader {
 
   take(count: number): Reader {
     return new Reader(this.source, this.advance(count), this.at);
-  }
-
-  /** As `take`, but it reuses a reader, which counts in a parser that runs millions of times. */
-  takeInto(reader: Reader, count: number): Reader {
-    reader.source = this.source;
-    reader.at = this.advance(count);
-    reader.end = this.at;
-    return reader;
   }
 
   /** Becomes the reader of its next `count` bytes. */
