@@ -9,7 +9,15 @@ const HOST_NAME = 0;
 /** The most ids in a list whose size in bytes is given in 8 bits, and in 16. */
 const [SHORT, LONG] = [1 << 8, 1 << 15];
 
-const READ_EXTENSIONS = [Extension.serverName, Extension.supportedGroups, Extension.pointFormats, Extension.signatureAlgorithms, Extension.alpn, Extension.supportedVersions, Extension.keyShare];
+const READ_EXTENSIONS = [
+  Extension.serverName,
+  Extension.supportedGroups,
+  Extension.pointFormats,
+  Extension.signatureAlgorithms,
+  Extension.alpn,
+  Extension.supportedVersions,
+  Extension.keyShare,
+];
 /** By type, an extension's place among those, from 1. All others have rank 0. */
 const RANKS = new Uint8Array(0x10000);
 for (const [index, type] of READ_EXTENSIONS.entries()) RANKS[type] = index + 1;

@@ -32,7 +32,7 @@ function judgeRecordStart(data: Buffer, start: number, end: number): Verdict {
   for (let at = start; at < end; ) {
     if (data[at] !== HANDSHAKE || (end - at > 1 && data[at + 1] !== 3)) return 'no';
     if (end - at < 5) break;
-    const recordEnd = at + 5 + data.readUInt16BE(at + 3);
+    const recordEnd = at + 5 + (((data[at + 3] as number) << 8) | (data[at + 4] as number));
     if (recordEnd === at + 5 || (data[at + 2] as number) > 4) return 'no';
     for (at += 5; at < recordEnd && at < end; at++, seen++) {
       const byte = data[at] as number;
@@ -45,7 +45,8 @@ function judgeRecordStart(data: Buffer, start: number, end: number): Verdict {
 
 /** Whether a ClientHello starts at `at`. This runs on every packet. */
 export function judgeHelloStart(data: Buffer, at: number, end: number): Verdict {
-  return data[at] === HANDSHAKE ? judgeRecordStart(data, at, end) : judgeSslv2Start(data, at, end);
+  const first = data[at] as number;
+  return first === HANDSHAKE ? judgeRecordStart(data, at, end) : first < 0x80 ? 'no' : judgeSslv2Start(data, at, end);
 }
 
 /** Where the first hello record starts in `from` to `until`, behind a preamble of any kind. -1 if none does. */

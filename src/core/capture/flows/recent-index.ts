@@ -3,7 +3,8 @@ const BUCKETS_PER_ENTRY = 4;
 /** Most inputs never need more. */
 const FIRST_CAPACITY = 256;
 /** An entry starts with its key and the number of the entry before it in its bucket. Its fields follow. */
-const [PREVIOUS, FIELDS] = [1, 2];
+const PREVIOUS = 1;
+const FIELDS = 2;
 
 /**
  * The latest entries, each a few 32-bit fields, found by a 32-bit key. They lie in a ring of numbers, so that remembering

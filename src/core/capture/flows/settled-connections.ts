@@ -26,7 +26,11 @@ const HELLO_MARK = 3;
 const CLIENT_NEXT = 4;
 const STATE = 5;
 const FIELD_COUNT = 6;
-const State = { open: 0, restarted: 1, ended: 2, forgotten: 3 };
+/** A connection's states. Data is skipped in the first two. */
+const OPEN = 0;
+const ENDED = 1;
+const RESTARTED = 2;
+const FORGOTTEN = 3;
 
 /** The latest TCP connections whose handshake is over. A few numbers are all that is left of each. */
 export class SettledConnections {
@@ -40,16 +44,17 @@ export class SettledConnections {
     index.set(slot, HELLO_SEQUENCE, flow.helloSequence);
     index.set(slot, HELLO_MARK, flow.helloMark);
     index.set(slot, CLIENT_NEXT, flow.clientNext);
-    index.set(slot, STATE, flow.hasEnded ? State.ended : State.open);
+    index.set(slot, STATE, flow.hasEnded ? ENDED : OPEN);
   }
 
   /** The fast path for application data. A hello after a retry may come behind a ChangeCipherSpec. */
   canSkip(packet: Packet): boolean {
     const { index } = this;
     const { data, start, end, sequence, side } = packet;
-    const slot = this.find(packet);
-    if (slot < 0 || index.get(slot, STATE) === State.restarted) return false;
-    if (Math.abs((sequence - index.get(slot, side)) | 0) >= SAME_CONNECTION) return false;
+    const slot = index.find(packet.connectionHash);
+    if (slot < 0 || index.get(slot, STATE) >= RESTARTED) return false;
+    const distance = (sequence - index.get(slot, side)) | 0;
+    if (distance >= SAME_CONNECTION || distance <= -SAME_CONNECTION) return false;
     index.set(slot, side, sequence);
     const from = data[start] === CHANGE_CIPHER_SPEC ? start + CHANGE_CIPHER_SPEC_SIZE : start;
     return from >= end || judgeHelloStart(data, from, end) === 'no';
@@ -76,19 +81,18 @@ export class SettledConnections {
 
   noteEnd(packet: Packet): void {
     const slot = this.find(packet);
-    if (slot >= 0) this.index.set(slot, STATE, State.ended);
+    if (slot >= 0) this.index.set(slot, STATE, ENDED);
   }
 
   /** Says whether the connection was known. With no FIN or RST before it, this may be a late copy of its first SYN. */
   noteSyn(packet: Packet): boolean {
     const slot = this.find(packet);
-    if (slot >= 0)
-      this.index.set(slot, STATE, this.index.get(slot, STATE) === State.ended ? State.forgotten : State.restarted);
+    if (slot >= 0) this.index.set(slot, STATE, this.index.get(slot, STATE) === ENDED ? FORGOTTEN : RESTARTED);
     return slot >= 0;
   }
 
   private find(packet: Packet): number {
     const slot = this.index.find(packet.connectionHash);
-    return slot < 0 || this.index.get(slot, STATE) === State.forgotten ? -1 : slot;
+    return slot < 0 || this.index.get(slot, STATE) === FORGOTTEN ? -1 : slot;
   }
 }

@@ -187,8 +187,9 @@ export class TcpFlow extends Flow implements TcpHandshake, Remains {
       else break;
       at += RECORD_HEADER_SIZE + size;
     }
-    if (side === 'client') this.clientLeft = at > end ? at - end : 0;
-    else this.serverLeft = at > end ? at - end : 0;
-    return at < end ? at : end;
+    const stop = Math.min(at, end);
+    if (side === 'client') this.clientLeft = at - stop;
+    else this.serverLeft = at - stop;
+    return stop;
   }
 }

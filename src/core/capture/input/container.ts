@@ -1,53 +1,56 @@
 import { TlskitError } from '../../errors.js';
 import { describeSize } from '../../limits.js';
-import { FragmentBuffer } from '../fragment-buffer.js';
+import { copyBytes } from '../buffer-pool.js';
 import { CAPTURE_LIMITS } from '../limits.js';
+
+const FIRST_CARRY_SIZE = 1 << 13;
 
 /** A capture file format: a run of blocks, each of which says how long it is. */
 export interface ContainerFormat {
   /** How many bytes `blockSize` needs. No block is shorter. */
   readonly headerSize: number;
   blockSize(data: Buffer, at: number): number;
-  readBlock(data: Buffer, at: number, end: number): void;
+  /** Reads blocks from `at` on, and gives the start of the first that is not whole or is too short. */
+  readBlocks(data: Buffer, at: number): number;
 }
 
 /** Cuts a stream of chunks into blocks. It copies only a block that spans chunks, and keeps no chunk. */
 export class BlockSplitter {
-  private partial: FragmentBuffer | undefined;
+  /** The first `carried` bytes are of a block that an earlier chunk began. */
+  private carry = Buffer.allocUnsafeSlow(FIRST_CARRY_SIZE);
+  private carried = 0;
 
   constructor(private readonly format: ContainerFormat) {}
 
   get endsInsideBlock(): boolean {
-    return this.partial !== undefined;
+    return this.carried > 0;
   }
 
   push(chunk: Buffer): void {
-    let at = this.partial ? this.completePartial(this.partial, chunk) : 0;
-    while (chunk.length - at >= this.format.headerSize) {
-      const end = at + this.checkedSize(chunk, at);
-      if (end > chunk.length) break;
-      this.format.readBlock(chunk, at, end);
-      at = end;
+    const { format } = this;
+    let at = 0;
+    if (this.carried > 0) {
+      at = this.carryUpTo(format.headerSize, chunk, 0);
+      if (this.carried < format.headerSize) return;
+      const size = this.checkedSize(this.carry, 0);
+      at = this.carryUpTo(size, chunk, at);
+      if (this.carried < size) return;
+      this.carried = 0;
+      format.readBlocks(this.carry.subarray(0, size), 0);
     }
-    if (at === chunk.length) return;
-    this.partial = new FragmentBuffer(CAPTURE_LIMITS.packetBytes);
-    this.partial.add(0, chunk.subarray(at));
+    at = format.readBlocks(chunk, at);
+    if (chunk.length - at >= format.headerSize) this.checkedSize(chunk, at);
+    this.carryUpTo(chunk.length - at, chunk, at);
   }
 
-  /** Gives how much of the chunk it used. */
-  private completePartial(partial: FragmentBuffer, chunk: Buffer): number {
-    const before = partial.length;
-    const fillTo = (size: number): boolean => {
-      partial.add(before, chunk.subarray(0, Math.max(0, size - before)));
-      return partial.length >= size;
-    };
-    if (fillTo(this.format.headerSize) && fillTo(this.checkedSize(partial.bytes(), 0))) {
-      this.partial = undefined;
-      this.format.readBlock(partial.bytes(), 0, partial.length);
-    }
-    const used = partial.length - before;
-    if (!this.partial) partial.release();
-    return used;
+  /** Takes from the chunk until `size` bytes are carried, and gives where in the chunk it stopped. */
+  private carryUpTo(size: number, chunk: Buffer, at: number): number {
+    const count = Math.min(size - this.carried, chunk.length - at);
+    if (count <= 0) return at;
+    if (size > this.carry.length) this.carry = Buffer.concat([this.carry], size);
+    copyBytes(chunk, at, count, this.carry, this.carried);
+    this.carried += count;
+    return at + count;
   }
 
   private checkedSize(data: Buffer, at: number): number {

@@ -3,12 +3,13 @@ import { viewOf } from '../packets/packet.js';
 import type { ContainerFormat } from './container.js';
 
 const FILE_HEADER_SIZE = 24;
+const RECORD_HEADER_SIZE = 16;
 
 const VARIANTS = new Map([
-  [0xa1b2c3d4, { ticksPerMicrosecond: 1, recordHeaderSize: 16 }],
-  [0xa1b23c4d, { ticksPerMicrosecond: 1000, recordHeaderSize: 16 }],
+  [0xa1b2c3d4, { inNanoseconds: false, recordHeaderSize: RECORD_HEADER_SIZE }],
+  [0xa1b23c4d, { inNanoseconds: true, recordHeaderSize: RECORD_HEADER_SIZE }],
   // The "modified" format that some routers write.
-  [0xa1b2cd34, { ticksPerMicrosecond: 1, recordHeaderSize: 24 }],
+  [0xa1b2cd34, { inNanoseconds: false, recordHeaderSize: 24 }],
 ]);
 
 export function isPcap(head: Buffer): boolean {
@@ -16,9 +17,9 @@ export function isPcap(head: Buffer): boolean {
 }
 
 export class Pcap implements ContainerFormat {
-  readonly headerSize = 16;
+  readonly headerSize = RECORD_HEADER_SIZE;
   private littleEndian = true;
-  private variant = { ticksPerMicrosecond: 1, recordHeaderSize: 16 };
+  private variant = { inNanoseconds: false, recordHeaderSize: RECORD_HEADER_SIZE };
   private linkType = -1;
 
   constructor(private readonly layers: LayerDecoder) {}
@@ -28,25 +29,38 @@ export class Pcap implements ContainerFormat {
     return this.variant.recordHeaderSize + viewOf(data).getUint32(at + 8, this.littleEndian);
   }
 
-  readBlock(data: Buffer, at: number, end: number): void {
-    if (this.startsFile(data, at)) {
-      this.readFileHeader(data, at);
-      return;
+  readBlocks(data: Buffer, from: number): number {
+    const { layers } = this;
+    const { packet } = layers;
+    const view = viewOf(data);
+    const { length } = data;
+    let at = from;
+    while (at + RECORD_HEADER_SIZE <= length) {
+      const { littleEndian, variant, linkType } = this;
+      const seconds = view.getUint32(at, littleEndian);
+      // As a time, a magic number of either byte order starts or ends with this byte.
+      if ((linkType < 0 || seconds >>> 24 === 0xa1 || (seconds & 0xff) === 0xa1) && this.startsFile(data, at)) {
+        if (at + FILE_HEADER_SIZE > length) break;
+        this.readFileHeader(data, at);
+        at += FILE_HEADER_SIZE;
+        continue;
+      }
+      const start = at + variant.recordHeaderSize;
+      const end = start + view.getUint32(at + 8, littleEndian);
+      if (end > length) break;
+      const ticks = view.getUint32(at + 4, littleEndian);
+      packet.seconds = seconds;
+      packet.microseconds = variant.inNanoseconds ? Math.floor(ticks / 1000) : ticks;
+      layers.frame(linkType, data, start, end, view.getUint32(at + 12, littleEndian));
+      at = end;
     }
-    const { packet } = this.layers;
-    const start = at + this.variant.recordHeaderSize;
-    packet.seconds = viewOf(data).getUint32(at, this.littleEndian);
-    packet.microseconds = Math.floor(
-      viewOf(data).getUint32(at + 4, this.littleEndian) / this.variant.ticksPerMicrosecond,
-    );
-    this.layers.frame(this.linkType, data, start, end, viewOf(data).getUint32(at + 12, this.littleEndian));
+    return at;
   }
 
   /** Files joined with `cat` have a header in the middle: a magic number, then version 2. */
   private startsFile(data: Buffer, at: number): boolean {
     if (this.linkType < 0) return true;
-    if (data[at] !== 0xa1 && data[at + 3] !== 0xa1) return false;
-    return isPcap(data.subarray(at, at + 4)) && (data[at + 4] as number) + (data[at + 5] as number) === 2;
+    return (data[at + 4] as number) + (data[at + 5] as number) === 2 && isPcap(data.subarray(at, at + 4));
   }
 
   private readFileHeader(data: Buffer, at: number): void {

@@ -1,5 +1,5 @@
 import type { LayerDecoder } from '../packets/layers.js';
-import { uint32At } from '../packets/packet.js';
+import { viewOf } from '../packets/packet.js';
 import type { Tally } from '../tally.js';
 import type { ContainerFormat } from './container.js';
 
@@ -34,7 +34,18 @@ export class Pcapng implements ContainerFormat {
     return this.uint32(data, at + 4);
   }
 
-  readBlock(data: Buffer, blockStart: number, blockEnd: number): void {
+  readBlocks(data: Buffer, from: number): number {
+    let at = from;
+    while (at + this.headerSize <= data.length) {
+      const size = this.blockSize(data, at);
+      if (size < this.headerSize || at + size > data.length) break;
+      this.readBlock(data, at, at + size);
+      at += size;
+    }
+    return at;
+  }
+
+  private readBlock(data: Buffer, blockStart: number, blockEnd: number): void {
     const type = this.uint32(data, blockStart);
     const at = blockStart + 8;
     const end = blockEnd - 4;
@@ -91,7 +102,7 @@ export class Pcapng implements ContainerFormat {
   }
 
   private uint32(data: Buffer, at: number): number {
-    return uint32At(data, at, this.littleEndian);
+    return viewOf(data).getUint32(at, this.littleEndian);
   }
 
   private uint16(data: Buffer, at: number): number {

@@ -1,6 +1,6 @@
 import { hexId } from '../../bytes.js';
 import type { Tally } from '../tally.js';
-import { ETHER_TYPES, EtherType, FIRST_ETHER_TYPE, llc } from './ether-types.js';
+import { ETHER_TYPES, FIRST_ETHER_TYPE, llc } from './ether-types.js';
 import { IpFragments } from './ip-fragments.js';
 import { ETHERNET, type Next } from './layer.js';
 import { LINK_TYPES, UNREAD_LINK_TYPES } from './link-types.js';
@@ -13,10 +13,14 @@ export interface TransportSink {
   eapPacket(packet: Packet): void;
 }
 
-const Protocol = { tcp: 6, udp: 17, fragment: 44 };
+const Protocol = { udp: 17, fragment: 44 };
 /** In what units they give their length: hop-by-hop options, routing, authentication, destination options. */
 const EXTENSION_UNITS: Readonly<Record<number, number>> = { 0: 8, 43: 8, 51: 4, 60: 8 };
-const [TCP, IPV4] = [Protocol.tcp, EtherType.ipv4];
+const TCP = 6;
+/** IPv4's EtherType, then the first byte of a header with no options. */
+const PLAIN_IPV4 = 0x080045;
+/** FIN, SYN and RST. */
+const OPENS_OR_ENDS = 7;
 const MOST_LAYERS = 256;
 
 /** Peels link, IP and tunnel headers off a frame. This is the hot loop, hence offsets in place of a Reader. */
@@ -44,7 +48,7 @@ export class LayerDecoder implements Next {
       packet.missing = size - packet.snapLength;
     }
     // Nearly every frame is this, and takes the short way.
-    if (linkType === ETHERNET && end - at >= 34 && uint16At(data, at + 12) === IPV4 && data[at + 14] === 0x45) {
+    if (linkType === ETHERNET && end - at >= 34 && viewOf(data).getInt32(at + 12) >> 8 === PLAIN_IPV4) {
       this.ipv4(data, at + 14, end);
     } else {
       this.sourceStationAt = -1;
@@ -114,7 +118,10 @@ export class LayerDecoder implements Next {
     const start = at + ((first >> 24) & 15) * 4;
     const end = this.endOf(at, first & 0xffff, frameEnd);
     if (start < at + 20 || start > end) return;
-    this.packet.setIpv4Addresses(view.getInt32(at + 12), view.getInt32(at + 16));
+    const { packet } = this;
+    packet.addressSize = 4;
+    packet.sourceHost = view.getInt32(at + 12);
+    packet.destinationHost = view.getInt32(at + 16);
     const protocol = data[at + 9] as number;
     const fragment = view.getUint16(at + 6) & 0x3fff;
     if (fragment !== 0)
@@ -169,6 +176,7 @@ export class LayerDecoder implements Next {
     if (start < at + 20 || start > end) return;
     const { packet } = this;
     this.tally.tcp++;
+    if (start === end && packet.missing === 0 && !(sizeAndFlags & OPENS_OR_ENDS)) return;
     packet.setPayload(view.getUint16(at), view.getUint16(at + 2), data, start, end);
     packet.sequence = view.getInt32(at + 4);
     packet.acknowledged = view.getInt32(at + 8);

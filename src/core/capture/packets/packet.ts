@@ -3,6 +3,9 @@ import { formatIpAddress } from '../../ip-address.js';
 
 export const Tcp = { FIN: 1, SYN: 2, RST: 4, ACK: 16 } as const;
 
+/** Of 2 to the 32. Its multiples lie far apart. */
+const GOLDEN_RATIO = 0x9e3779b1 | 0;
+
 /**
  * The packet being decoded. One object serves the whole capture, since an object for each packet costs more than
  * decoding it. Nothing may keep it, or its buffers, past the call that received it.
@@ -18,6 +21,10 @@ export class Packet {
   destinationPort = 0;
   sourceHash = 0;
   destinationHash = 0;
+  /** The same in both directions. */
+  connectionHash = 0;
+  /** 0 in one direction, and 1 in the other. */
+  side = 0;
   sequence = 0;
   acknowledged = 0;
   flags = 0;
@@ -35,12 +42,6 @@ export class Packet {
   private sourceAt = 0;
   private destinationAt = 0;
 
-  setIpv4Addresses(source: number, destination: number): void {
-    this.addressSize = 4;
-    this.sourceHost = source;
-    this.destinationHost = destination;
-  }
-
   setAddresses(header: Buffer, sourceAt: number, destinationAt: number, size: 0 | 6 | 16): void {
     this.addressSize = size;
     this.header = header;
@@ -53,21 +54,16 @@ export class Packet {
   setPayload(sourcePort: number, destinationPort: number, data: Buffer, start: number, end: number): void {
     this.sourcePort = sourcePort;
     this.destinationPort = destinationPort;
-    this.sourceHash = mix(mix(this.sourceHost) ^ sourcePort);
-    this.destinationHash = mix(mix(this.destinationHost) ^ destinationPort);
-    this.data = data;
+    const source = mix(this.sourceHost ^ Math.imul(sourcePort, GOLDEN_RATIO));
+    const destination = mix(this.destinationHost ^ Math.imul(destinationPort, GOLDEN_RATIO));
+    this.sourceHash = source;
+    this.destinationHash = destination;
+    this.connectionHash = (source + destination) | 0;
+    this.side = source < destination ? 0 : 1;
+    // Storing a young object in an old one is slow.
+    if (this.data !== data) this.data = data;
     this.start = start;
     this.end = end;
-  }
-
-  /** The same in both directions. */
-  get connectionHash(): number {
-    return (this.sourceHash + this.destinationHash) | 0;
-  }
-
-  /** 0 in one direction, and 1 in the other. */
-  get side(): number {
-    return this.sourceHash < this.destinationHash ? 0 : 1;
   }
 
   /** Whether a MAC frame goes to a group, as 802.1X's do on a wire. */
