@@ -83,7 +83,7 @@ export class ByteWriter {
       for (let word = 3; 8 * word < length; word++) view.setFloat64(at + 8 * word, words[first + word] as number, true);
       at += length;
     }
-    this.length = Math.max(start, at - 1);
+    this.length = at === start ? at : at - 1;
     return this;
   }
 

@@ -1,4 +1,5 @@
-const SIZE_STEP = 256;
+const STEP_BITS = 8;
+const SIZE_STEP = 1 << STEP_BITS;
 const LARGEST_POOLED = 8192;
 const MOST_IDLE_BYTES = 1 << 21;
 
@@ -12,7 +13,7 @@ let idleBytes = 0;
  */
 export function borrowBuffer(size: number): Buffer {
   if (size > LARGEST_POOLED) return Buffer.allocUnsafeSlow(size);
-  const steps = Math.ceil(size / SIZE_STEP);
+  const steps = (size + SIZE_STEP - 1) >> STEP_BITS;
   const buffer = idle[steps]?.pop();
   if (buffer) idleBytes -= buffer.length;
   return buffer ?? Buffer.allocUnsafeSlow(steps * SIZE_STEP);
@@ -21,7 +22,7 @@ export function borrowBuffer(size: number): Buffer {
 /** Nothing may use the buffer, or a view of it, afterwards. */
 export function returnBuffer(buffer: Buffer): void {
   if (buffer.length === 0 || buffer.length > LARGEST_POOLED || idleBytes > MOST_IDLE_BYTES) return;
-  idle[buffer.length / SIZE_STEP]?.push(buffer);
+  idle[buffer.length >> STEP_BITS]?.push(buffer);
   idleBytes += buffer.length;
 }
 

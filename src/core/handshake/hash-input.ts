@@ -69,7 +69,7 @@ export class HashInput {
     const start = this.length;
     const at = this.decimals.write(this.view, start, ids.ids, 0, ids.length);
     this.bytes[start] = COMMA;
-    this.length = Math.max(at, start + 1);
+    this.length = at === start ? at + 1 : at;
   }
 
   /** `0001,0002`, after an underscore unless it is the first. */

@@ -32,14 +32,22 @@ export interface ServerHello {
 }
 
 /** A HelloRetryRequest is a ServerHello whose random starts like this (RFC 8446, 4.1.3). */
-const RETRY_MARK = [0xcf21, 0xad74, 0xe59a, 0x6111];
+const RETRY_MARK = Buffer.from('cf21ad74e59a6111', 'hex');
+const VERSION_SIZE = 2;
+
+/** Whether the ServerHello whose body starts at `at` is a HelloRetryRequest, or too short to be anything. */
+export function mayBeRetry(data: Buffer, at: number, end: number): boolean {
+  if (end - at < VERSION_SIZE + RANDOM_SIZE) return true;
+  for (let index = 0; index < RETRY_MARK.length; index++)
+    if (data[at + VERSION_SIZE + index] !== RETRY_MARK[index]) return false;
+  return true;
+}
 
 /** RFC 8446, 4.1.3 */
 export function readServerHello(body: Reader): ServerHello {
+  const isRetry = mayBeRetry(body.source, body.position, body.position + body.remaining);
   const version = body.uint16();
-  let isRetry = true;
-  for (const mark of RETRY_MARK) isRetry = body.uint16() === mark && isRetry;
-  body.skip(RANDOM_SIZE - 2 * RETRY_MARK.length);
+  body.skip(RANDOM_SIZE);
   // Early drafts of TLS 1.3 had no session id and no compression method.
   const isEarlyDraft = version >> 8 === 0x7f;
   if (!isEarlyDraft) body.skip(body.uint8());

@@ -40,7 +40,7 @@ export abstract class Flow implements Endpoints, HelloSink, Awaited {
     readonly kind: FlowKind,
     readonly transport: Transport,
     private readonly packet: Packet,
-    private readonly queue: HelloQueue,
+    protected readonly queue: HelloQueue,
   ) {
     this.conversation = new Conversation(queue.chains);
     this.hash = packet.connectionHash;

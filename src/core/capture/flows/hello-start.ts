@@ -1,5 +1,5 @@
 import { findHelloStart, judgeHelloStart } from '../../handshake/recognize.js';
-import { checksum, type Packet } from '../packets/packet.js';
+import { type Packet, viewOf } from '../packets/packet.js';
 
 /** How far into a segment a hello may start, behind a PROXY header, a CONNECT request or the like. */
 const LONGEST_PREAMBLE = 4096;
@@ -21,7 +21,12 @@ export function helloStartIn({ data, start, end, sequence }: Packet, mayHavePrea
 /** What tells the hello that starts at this sequence number from another, if the segment holds enough of it. */
 export function markOf({ data, start, end, sequence }: Packet, helloSequence: number): number {
   const at = start + ((helloSequence - sequence) | 0);
-  return at < start || at + MARKED_BYTES > end ? NO_MARK : checksum(data, at, at + MARKED_BYTES);
+  if (at < start || at + MARKED_BYTES > end) return NO_MARK;
+  const view = viewOf(data);
+  let mark = 0;
+  for (let word = at + (MARKED_BYTES % 4); word < at + MARKED_BYTES; word += 4)
+    mark = (((mark << 7) | (mark >>> 25)) + view.getInt32(word)) | 0;
+  return mark;
 }
 
 /** Whether a hello at `start` is a retransmission, on a connection whose first hello and latest byte are known. */

@@ -2,6 +2,7 @@ import { type Side, UNKNOWN } from '../../handshake/end.js';
 import { Reader } from '../../handshake/reader.js';
 import { APPLICATION_DATA, CHANGE_CIPHER_SPEC, HANDSHAKE, SERVER_HELLO } from '../../handshake/recognize.js';
 import { MESSAGE_HEADER_SIZE, RECORD_HEADER_SIZE } from '../../handshake/records.js';
+import { mayBeRetry } from '../../handshake/server-messages.js';
 import { borrowBuffer, copyBytes, returnBuffer } from '../buffer-pool.js';
 import { TRUSTED_SIZE } from '../conversation/message-stream.js';
 import { cutShort } from '../observed-hello.js';
@@ -21,7 +22,7 @@ function loneMessageSize(data: Buffer, at: number, end: number): number {
   if (end - at < HEADERS_SIZE || data[at] !== HANDSHAKE || data[at + 1] !== 3) return 0;
   const view = viewOf(data);
   const size = view.getInt32(at + RECORD_HEADER_SIZE) & 0xffffff;
-  return view.getUint16(at + 3) === MESSAGE_HEADER_SIZE + size ? size : 0;
+  return (view.getInt32(at + 1) & 0xffff) === MESSAGE_HEADER_SIZE + size ? size : 0;
 }
 
 /**
@@ -172,7 +173,10 @@ export class TcpFlow extends Flow implements TcpHandshake, Remains {
     const stop = start + HEADERS_SIZE + size;
     if (size === 0 || stop > end || data[start + RECORD_HEADER_SIZE] !== SERVER_HELLO) return -1;
     this.serverLeft = 0;
-    this.conversation.messageInStream(SERVER_HELLO, new Reader(data, stop - size, stop));
+    // If only the hellos are wanted, all that matters is whether another is asked for.
+    if (this.queue.chains || mayBeRetry(data, stop - size, stop))
+      this.conversation.messageInStream(SERVER_HELLO, new Reader(data, stop - size, stop));
+    else this.conversation.end = UNKNOWN;
     return stop;
   }
 

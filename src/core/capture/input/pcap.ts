@@ -37,7 +37,7 @@ export class Pcap implements ContainerFormat {
     let at = from;
     while (at + RECORD_HEADER_SIZE <= length) {
       const { littleEndian, variant, linkType } = this;
-      const seconds = view.getUint32(at, littleEndian);
+      const seconds = view.getInt32(at, littleEndian) >>> 0;
       // As a time, a magic number of either byte order starts or ends with this byte.
       if ((linkType < 0 || seconds >>> 24 === 0xa1 || (seconds & 0xff) === 0xa1) && this.startsFile(data, at)) {
         if (at + FILE_HEADER_SIZE > length) break;
@@ -46,12 +46,12 @@ export class Pcap implements ContainerFormat {
         continue;
       }
       const start = at + variant.recordHeaderSize;
-      const end = start + view.getUint32(at + 8, littleEndian);
+      const end = start + (view.getInt32(at + 8, littleEndian) >>> 0);
       if (end > length) break;
-      const ticks = view.getUint32(at + 4, littleEndian);
+      const ticks = view.getInt32(at + 4, littleEndian) >>> 0;
       packet.seconds = seconds;
       packet.microseconds = variant.inNanoseconds ? Math.floor(ticks / 1000) : ticks;
-      layers.frame(linkType, data, start, end, view.getUint32(at + 12, littleEndian));
+      layers.frame(linkType, data, start, end, view.getInt32(at + 12, littleEndian) >>> 0);
       at = end;
     }
     return at;

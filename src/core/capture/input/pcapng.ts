@@ -102,7 +102,7 @@ export class Pcapng implements ContainerFormat {
   }
 
   private uint32(data: Buffer, at: number): number {
-    return viewOf(data).getUint32(at, this.littleEndian);
+    return viewOf(data).getInt32(at, this.littleEndian) >>> 0;
   }
 
   private uint16(data: Buffer, at: number): number {

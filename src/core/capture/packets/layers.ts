@@ -108,8 +108,11 @@ export class LayerDecoder implements Next {
   /** Where an IP packet ends within its frame. Segmentation offload leaves its length zero. */
   private endOf(start: number, length: number, frameEnd: number): number {
     if (length === 0) return frameEnd;
-    this.packet.missing = Math.max(0, start + length - frameEnd);
-    return Math.min(frameEnd, start + length);
+    const end = start + length;
+    this.packet.missing = 0;
+    if (end <= frameEnd) return end;
+    this.packet.missing = end - frameEnd;
+    return frameEnd;
   }
 
   private ipv4(data: Buffer, at: number, frameEnd: number): void {
@@ -123,7 +126,7 @@ export class LayerDecoder implements Next {
     packet.sourceHost = view.getInt32(at + 12);
     packet.destinationHost = view.getInt32(at + 16);
     const protocol = data[at + 9] as number;
-    const fragment = view.getUint16(at + 6) & 0x3fff;
+    const fragment = view.getInt32(at + 4) & 0x3fff;
     if (fragment !== 0)
       this.fragment(
         protocol,
@@ -171,13 +174,14 @@ export class LayerDecoder implements Next {
   private tcp(data: Buffer, at: number, end: number): void {
     if (end - at < 20) return;
     const view = viewOf(data);
-    const sizeAndFlags = view.getUint16(at + 12);
+    const sizeAndFlags = view.getInt32(at + 12) >>> 16;
     const start = at + (sizeAndFlags >> 12) * 4;
     if (start < at + 20 || start > end) return;
     const { packet } = this;
     this.tally.tcp++;
     if (start === end && packet.missing === 0 && !(sizeAndFlags & OPENS_OR_ENDS)) return;
-    packet.setPayload(view.getUint16(at), view.getUint16(at + 2), data, start, end);
+    const ports = view.getInt32(at);
+    packet.setPayload(ports >>> 16, ports & 0xffff, data, start, end);
     packet.sequence = view.getInt32(at + 4);
     packet.acknowledged = view.getInt32(at + 8);
     packet.flags = sizeAndFlags & 0xff;

@@ -96,7 +96,10 @@ export class Packet {
 let viewed: Buffer | undefined;
 let view: DataView = new DataView(new ArrayBuffer(0));
 
-/** For the headers of every packet, which it reads twice as fast. Unlike an index, it throws past the end. */
+/**
+ * For the headers of every packet, which it reads twice as fast, at least with `getInt32`: V8's quicker compiler leaves
+ * the unsigned getters as calls. Unlike an index, it throws past the end.
+ */
 export function viewOf(data: Buffer): DataView {
   if (data !== viewed) {
     viewed = data;
