@@ -11,6 +11,14 @@ const LEAST_WORDS = 5;
 const SLACK = 8 * LEAST_WORDS;
 const ZERO = 0x30;
 const DOT = 0x2e;
+const LONGEST_IPV4 = 15;
+/** Each number of an IPv4 address, then a dot, as the bytes of a word. */
+const OCTETS = new Int32Array(256).map((_, octet) => {
+  let word = DOT;
+  for (let rest = octet; rest > 0 || word === DOT; rest = Math.floor(rest / 10))
+    word = (word << 8) | (ZERO + (rest % 10));
+  return word;
+});
 
 /** No 8 bytes of UTF-8 read as a NaN, whose bits could change, unless they hold a DEL. Escaped text never does. */
 export function piece(text: string): Piece {
@@ -129,8 +137,13 @@ export class ByteWriter {
   }
 
   ipv4(address: number): this {
-    for (let shift = 24; shift >= 0; shift -= 8) this.decimal((address >> shift) & 255).byte(DOT);
-    this.length--;
+    let at = this.claim(LONGEST_IPV4);
+    for (let shift = 24; shift >= 0; shift -= 8) {
+      const octet = (address >> shift) & 255;
+      this.view.setInt32(at, OCTETS[octet] as number, true);
+      at += octet < 10 ? 2 : octet < 100 ? 3 : 4;
+    }
+    this.length = at - 1;
     return this;
   }
 

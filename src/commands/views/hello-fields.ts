@@ -4,215 +4,160 @@ import type { Depth } from '../../core/capture/read-hellos.js';
 import type { Sighting } from '../../core/capture/sighting.js';
 import { JA4_LENGTH } from '../../core/handshake/fingerprints.js';
 import { Extension } from '../../core/handshake/hello-fields.js';
-import type { HelloLayout } from '../../core/handshake/hello-layout.js';
-import type { IdList } from '../../core/handshake/id-list.js';
 import type { Prediction } from '../../core/handshake/prediction.js';
 import {
   extensionName,
   groupName,
   isPostQuantum,
-  type Namer,
   signatureName,
   suiteName,
   versionName,
 } from '../../core/handshake/registry.js';
-import { type ByteWriter, type Piece, piece } from '../../terminal/byte-writer.js';
-import { arePlain, JSON_NOTATION, NamedIds, type Notation, RepeatedValues, writePlain } from './hello-notations.js';
+import { type Piece, piece } from '../../terminal/byte-writer.js';
+import type { Column } from './hello-column.js';
 
-type Getter<Value> = (sighting: Sighting, file: string | null, prediction: Prediction | undefined) => Value;
-
-/** Writes a field, with what leads up to it. */
-export type FieldWriter = (out: ByteWriter, ...line: Parameters<Getter<unknown>>) => void;
+export type FieldWriter = (
+  column: Column,
+  sighting: Sighting,
+  file: string | null,
+  prediction: Prediction | undefined,
+) => void;
 
 export interface LineField {
+  readonly write: FieldWriter;
   readonly depth: Depth;
-  writer(lead: string, notation: Notation): FieldWriter;
   /** Of an object, or of each object in a list: its own fields, which `--fields` names after a dot. */
-  readonly parts?: { readonly keys: readonly string[]; readonly get: Getter<object | null | undefined> };
+  readonly keys?: readonly string[];
 }
 
-/** A value that is new each time, and needs no escaping. `write` puts it after `opening`, or says that there is none. */
-function fresh(write: (out: ByteWriter, sighting: Sighting, opening: Piece) => unknown, isText = true): LineField {
-  return {
-    depth: 'hello',
-    writer(lead, notation) {
-      const quote = isText ? notation.quote : '';
-      const [opening, absent] = [piece(lead + quote), piece(lead + notation.value(null))];
-      return (out, sighting) => (write(out, sighting, opening) ? out.ascii(quote) : out.piece(absent));
-    },
-  };
-}
-
-function writeAddress(out: ByteWriter, address: string | null, opening: Piece): unknown {
-  return address && out.piece(opening).ascii(address);
+function writeAddress(column: Column, ipv4: number | undefined, other: string | null): void {
+  if (ipv4 !== undefined) column.openText().ipv4(ipv4);
+  else if (other) column.openText().ascii(other);
+  if (ipv4 !== undefined || other) column.closeText();
+  else column.repeated(null);
 }
 
 let lastSecond: { readonly seconds: number; readonly text: Piece | undefined } = { seconds: -1, text: undefined };
+const LAST_MICROSECOND = 999_999;
+const UTC = 0x5a;
 
-function writeTime(out: ByteWriter, sighting: Sighting, opening: Piece): unknown {
+const writeTime: FieldWriter = (column, sighting) => {
   const { seconds, microseconds } = sighting;
   if (seconds !== lastSecond.seconds) {
     const { time } = sighting;
     lastSecond = { seconds, text: time === null ? undefined : piece(time.slice(0, -7)) };
   }
-  return (
-    lastSecond.text && out.piece(opening).piece(lastSecond.text).decimal(Math.min(microseconds, 999_999), 6).ascii('Z')
-  );
-}
-
-function repeated(get: Getter<string | number | boolean | null>, depth: Depth = 'hello'): LineField {
-  return {
-    depth,
-    writer(lead, notation) {
-      const values = new RepeatedValues(lead, notation);
-      return (out, sighting, file) => values.write(out, get(sighting, file, undefined));
-    },
-  };
-}
-
-function named(get: (layout: HelloLayout) => IdList, nameOf: Namer, isListed?: (id: number) => boolean): LineField {
-  return {
-    depth: 'hello',
-    writer(lead, notation) {
-      const names = new NamedIds(lead, notation, nameOf, isListed);
-      return (out, { hello }) => names.write(out, hello ? get(hello.layout) : undefined);
-    },
-  };
-}
-
-/** Names that the client chose are nearly always plain, and are then copied straight from the hello. */
-const serverName: LineField = {
-  depth: 'hello',
-  writer(lead, notation) {
-    const opening = piece(lead);
-    return (out, sighting) => {
-      const layout = sighting.hello?.layout;
-      if (layout && layout.serverNames.length > 0 && arePlain(layout.bytes, layout.serverNames, 1))
-        writePlain(out.piece(opening), layout.bytes, layout.serverNames, 1, notation.quote);
-      else out.piece(opening).text(notation.value(sighting.serverName));
-    };
-  },
+  if (!lastSecond.text) return column.repeated(null);
+  column.openText().piece(lastSecond.text).decimal(Math.min(microseconds, LAST_MICROSECOND), 6).byte(UTC);
+  column.closeText();
 };
 
-const alpn: LineField = {
-  depth: 'hello',
-  writer(lead, notation) {
-    const opening = piece(lead + notation.list[0]);
-    return (out, { hello }) => {
-      const layout = hello?.layout;
-      if (layout && arePlain(layout.bytes, layout.alpn, layout.alpn.length)) {
-        writePlain(out.piece(opening), layout.bytes, layout.alpn, layout.alpn.length, notation.quote);
-        out.ascii(notation.list[1]);
-      } else out.text(lead + notation.value(hello?.alpn ?? []));
-    };
+/** With no hello they are all there, empty, so that a script need not ask. */
+const OF_THE_HELLO: Readonly<Record<string, FieldWriter>> = {
+  file: (column, _, file) => column.repeated(file),
+  time: writeTime,
+  transport: (column, { endpoints }) => column.repeated(endpoints.transport),
+  carrier: (column, { endpoints }) => column.repeated(endpoints.carrier),
+  clientAddress(column, { endpoints }) {
+    const { clientIpv4 } = endpoints;
+    writeAddress(column, clientIpv4, clientIpv4 === undefined ? endpoints.clientAddress : null);
+  },
+  clientPort: (column, { endpoints }) => column.port(endpoints.clientPort),
+  serverAddress(column, { endpoints }) {
+    const { serverIpv4 } = endpoints;
+    writeAddress(column, serverIpv4, serverIpv4 === undefined ? endpoints.serverAddress : null);
+  },
+  serverPort: (column, { endpoints }) => column.repeated(endpoints.serverPort),
+  status: (column, { status }) => column.repeated(status),
+  problem: (column, { problem }) => column.repeated(problem),
+  serverName(column, sighting) {
+    const layout = sighting.hello?.layout;
+    if (!layout?.serverNames.length || !column.plainTexts(layout.bytes, layout.serverNames, 1, false))
+      column.value(sighting.serverName);
+  },
+  alpn(column, { hello }) {
+    const layout = hello?.layout;
+    if (!layout || !column.plainTexts(layout.bytes, layout.alpn, layout.alpn.length, true))
+      column.value(hello?.alpn ?? []);
+  },
+  recordVersion: (column, { hello }) => column.repeated(hello?.recordVersion ?? null),
+  helloVersion: (column, { hello }) => column.repeated(hello && versionName(hello.layout.version)),
+  supportedVersions: (column, { hello }) => column.named(hello?.layout.supportedVersions, versionName),
+  cipherSuites: (column, { hello }) => column.named(hello?.layout.cipherSuites, suiteName),
+  groups: (column, { hello }) => column.named(hello?.layout.groups, groupName),
+  keyShares: (column, { hello }) => column.named(hello?.layout.keyShares, groupName),
+  postQuantumKeyShares: (column, { hello }) => column.named(hello?.layout.keyShares, groupName, isPostQuantum),
+  signatureAlgorithms: (column, { hello }) => column.named(hello?.layout.signatureAlgorithms, signatureName),
+  extensions: (column, { hello }) => column.named(hello?.layout.extensions, extensionName),
+  ech: (column, { hello }) =>
+    column.repeated(hello?.layout.extensions.includes(Extension.encryptedClientHello) ?? false),
+  ja3(column, { hello }) {
+    if (!hello) return column.repeated(null);
+    column.openText().ascii(hello.ja3);
+    column.closeText();
+  },
+  ja4(column, { hello }) {
+    if (!hello) return column.repeated(null);
+    column.openText().bytes(hello.ja4Bytes, 0, JA4_LENGTH);
+    column.closeText();
   },
 };
-
-/** An object of a few repeated values, which has the first of its keys and any of the others. */
-function record(depth: Depth, keys: readonly string[], get: Getter<object | null | undefined>): LineField {
-  return {
-    depth,
-    parts: { keys, get },
-    writer(lead, notation) {
-      const absent = piece(lead + notation.value(null));
-      const parts = keys.map(
-        (key, index) => new RepeatedValues((index ? '' : lead) + JSON_NOTATION.lead(key, index === 0), JSON_NOTATION),
-      );
-      return (out, sighting, file, prediction) => {
-        const value = get(sighting, file, prediction) as Record<string, string | null> | null | undefined;
-        if (!value) return void out.piece(absent);
-        for (let index = 0; index < keys.length; index++) {
-          const part = value[keys[index] as string];
-          if (part !== undefined) parts[index]?.write(out, part);
-        }
-        out.ascii('}');
-      };
-    },
-  };
-}
 
 const CERTIFICATE_KEYS =
   'type subject issuer serialNumber notBefore notAfter isCA fingerprint sha1Fingerprint subjectAltNames signatureAlgorithm pem';
 
-const serverCertificates: LineField = {
-  depth: 'certificates',
-  parts: { keys: CERTIFICATE_KEYS.split(' '), get: (sighting) => sighting.serverCertificates },
-  writer(lead, notation) {
-    const none = piece(lead + notation.value([]));
-    const known = new WeakMap<object, string>();
-    return (out, { serverCertificates: certificates }) => {
-      if (certificates.length === 0) return void out.piece(none);
-      out.ascii(lead);
-      certificates.forEach((certificate, index) => {
-        if (!known.has(certificate)) known.set(certificate, notation.value(certificate));
-        out.ascii(index === 0 ? '[' : ',').text(known.get(certificate) as string);
-      });
-      out.ascii(']');
-    };
+const OF_WHAT_FOLLOWS: Readonly<Record<string, LineField>> = {
+  outcome: {
+    depth: 'end',
+    keys: ['type', 'version', 'cipherSuite', 'group', 'alert'],
+    write(column, { outcome }) {
+      if (!outcome) column.repeated(null);
+      else if ('version' in outcome) column.record(outcome.type, outcome.version, outcome.cipherSuite, outcome.group);
+      else column.value(outcome);
+    },
+  },
+  end: {
+    depth: 'end',
+    keys: ['type', 'by', 'alert'],
+    write: (column, { end }) => column.record(end.type, end.by, end.alert),
+  },
+  cause: { depth: 'certificates', write: (column, { cause }) => column.repeated(cause) },
+  serverCertificates: {
+    depth: 'certificates',
+    keys: CERTIFICATE_KEYS.split(' '),
+    write: (column, { serverCertificates }) => column.objectList(serverCertificates),
+  },
+  clientCertificate: {
+    depth: 'end',
+    keys: ['requested', 'sent'],
+    write: (column, { clientCertificate: use }) =>
+      use ? column.record(use.requested, use.sent) : column.repeated(null),
+  },
+  prediction: {
+    depth: 'hello',
+    keys: ['ok', 'version', 'cipherSuite', 'reason', 'caveat'],
+    write(column, _, _file, prediction) {
+      if (!prediction) column.repeated(null);
+      else if (prediction.ok)
+        column.record(true, prediction.version, prediction.cipherSuite, undefined, prediction.caveat);
+      else column.record(false, undefined, undefined, prediction.reason);
+    },
   },
 };
 
-/** With no hello they are all there, empty, so that a script need not ask. */
-export const LINE_FIELDS: ReadonlyMap<string, LineField> = new Map(
-  Object.entries({
-    file: repeated((_, file) => file),
-    time: fresh(writeTime),
-    transport: repeated(({ transport }) => transport),
-    carrier: repeated(({ carrier }) => carrier),
-    clientAddress: fresh((out, { endpoints }, opening) =>
-      endpoints.clientIpv4 === undefined
-        ? writeAddress(out, endpoints.clientAddress, opening)
-        : out.piece(opening).ipv4(endpoints.clientIpv4),
-    ),
-    clientPort: fresh(
-      (out, { clientPort }, opening) => clientPort !== null && out.piece(opening).decimal(clientPort),
-      false,
-    ),
-    serverAddress: fresh((out, { endpoints }, opening) =>
-      endpoints.serverIpv4 === undefined
-        ? writeAddress(out, endpoints.serverAddress, opening)
-        : out.piece(opening).ipv4(endpoints.serverIpv4),
-    ),
-    serverPort: repeated(({ serverPort }) => serverPort),
-    status: repeated(({ status }) => status),
-    problem: repeated(({ problem }) => problem),
-    serverName,
-    alpn,
-    recordVersion: repeated(({ hello }) => hello?.recordVersion ?? null),
-    helloVersion: repeated(({ hello }) => hello && versionName(hello.layout.version)),
-    supportedVersions: named(({ supportedVersions }) => supportedVersions, versionName),
-    cipherSuites: named(({ cipherSuites }) => cipherSuites, suiteName),
-    groups: named(({ groups }) => groups, groupName),
-    keyShares: named(({ keyShares }) => keyShares, groupName),
-    postQuantumKeyShares: named(({ keyShares }) => keyShares, groupName, isPostQuantum),
-    signatureAlgorithms: named(({ signatureAlgorithms }) => signatureAlgorithms, signatureName),
-    extensions: named(({ extensions }) => extensions, extensionName),
-    ech: repeated(({ hello }) => hello?.layout.extensions.includes(Extension.encryptedClientHello) ?? false),
-    ja3: fresh((out, { hello }, opening) => hello && out.piece(opening).ascii(hello.ja3)),
-    ja4: fresh((out, { hello }, opening) => hello && out.piece(opening).bytes(hello.ja4Bytes, 0, JA4_LENGTH)),
-    outcome: record('end', ['type', 'version', 'cipherSuite', 'group', 'alert'], ({ outcome }) => outcome),
-    end: record('end', ['type', 'by', 'alert'], ({ end }) => end),
-    cause: repeated(({ cause }) => cause, 'certificates'),
-    serverCertificates,
-    clientCertificate: record('end', ['requested', 'sent'], ({ clientCertificate }) => clientCertificate),
-    prediction: record(
-      'hello',
-      ['ok', 'version', 'cipherSuite', 'reason', 'caveat'],
-      (_, _file, prediction) => prediction,
-    ),
-  }),
-);
+export const LINE_FIELDS: ReadonlyMap<string, LineField> = new Map([
+  ...Object.entries(OF_THE_HELLO).map(([name, write]): [string, LineField] => [name, { write, depth: 'hello' }]),
+  ...Object.entries(OF_WHAT_FOLLOWS),
+]);
 
 /** The field that `--fields` names as `end.type` or `serverCertificates.subject`. */
-export function partOf({ depth, parts }: LineField, key: string): LineField | undefined {
-  if (!parts?.keys.includes(key)) return undefined;
+export function partOf(name: string, { depth, keys }: LineField, key: string): LineField | undefined {
+  if (!keys?.includes(key)) return undefined;
   const pick = (value: unknown): unknown =>
     Array.isArray(value) ? value.flatMap(pick) : ((value as Record<string, unknown> | null)?.[key] ?? null);
   return {
     depth,
-    writer:
-      (lead, notation) =>
-      (out, ...line) =>
-        out.text(lead + notation.value(pick(parts.get(...line)))),
+    write: (column, sighting, _, prediction) =>
+      column.value(pick(name === 'prediction' ? prediction : sighting[name as keyof Sighting])),
   };
 }

@@ -3,8 +3,9 @@ import type { Sighting } from '../../core/capture/sighting.js';
 import type { Prediction } from '../../core/handshake/prediction.js';
 import { suggestOrList } from '../../core/suggest.js';
 import { quote } from '../../core/text.js';
-import { ByteWriter } from '../../terminal/byte-writer.js';
+import { ByteWriter, type Piece, piece } from '../../terminal/byte-writer.js';
 import { usageError } from '../../terminal/exit-status.js';
+import { Column } from './hello-column.js';
 import { type FieldWriter, LINE_FIELDS, type LineField, partOf } from './hello-fields.js';
 import { JSON_NOTATION, type Notation, TAB_NOTATION } from './hello-notations.js';
 import type { HelloView } from './hello-view.js';
@@ -12,11 +13,11 @@ import type { HelloView } from './hello-view.js';
 function findField(path: string, isPredicting: boolean): LineField {
   const [name = '', key] = path.split(/\.(.*)/s);
   const whole = LINE_FIELDS.get(name);
-  const field = whole && key !== undefined ? partOf(whole, key) : whole;
+  const field = whole && key !== undefined ? partOf(name, whole, key) : whole;
   if (name === 'prediction' && !isPredicting)
     throw usageError('the field prediction needs a server; give --policy or --ciphers');
   if (field) return field;
-  const known = whole ? [name, ...(whole.parts?.keys ?? []).map((own) => `${name}.${own}`)] : [...LINE_FIELDS.keys()];
+  const known = whole ? [name, ...(whole.keys ?? []).map((own) => `${name}.${own}`)] : [...LINE_FIELDS.keys()];
   throw usageError(`unknown field ${quote(path)}; ${suggestOrList(path, known)}`);
 }
 
@@ -25,17 +26,17 @@ export class LineView implements HelloView {
   readonly depth: Depth;
   private readonly out = new ByteWriter();
   private readonly writers: readonly FieldWriter[];
+  private readonly columns: readonly Column[];
+  private readonly lineEnd: Piece;
 
-  private constructor(
-    names: readonly string[],
-    private readonly notation: Notation,
-    isPredicting: boolean,
-  ) {
+  private constructor(names: readonly string[], notation: Notation, isPredicting: boolean) {
     const fields = names.map((name) => findField(name, isPredicting));
     this.depth = DEPTHS.findLast((depth) => fields.some((field) => field.depth === depth)) as Depth;
-    this.writers = fields.map((field, index) =>
-      field.writer(notation.lead(names[index] as string, index === 0), notation),
+    this.writers = fields.map(({ write }) => write);
+    this.columns = fields.map(
+      ({ keys }, index) => new Column(this.out, notation.lead(names[index] as string, index === 0), notation, keys),
     );
+    this.lineEnd = piece(notation.lineEnd);
   }
 
   static json(isPredicting: boolean): LineView {
@@ -48,10 +49,10 @@ export class LineView implements HelloView {
   }
 
   add(sighting: Sighting, file: string | null, prediction: Prediction | undefined): void {
-    const { out, writers } = this;
+    const { writers, columns } = this;
     for (let index = 0; index < writers.length; index++)
-      (writers[index] as FieldWriter)(out, sighting, file, prediction);
-    out.ascii(this.notation.lineEnd);
+      (writers[index] as FieldWriter)(columns[index] as Column, sighting, file, prediction);
+    this.out.piece(this.lineEnd);
   }
 
   flush(): void {

@@ -25,7 +25,8 @@ for (const [index, type] of READ_EXTENSIONS.entries()) RANKS[type] = index + 1;
 /** Where some texts lie in a hello. */
 export class TextList {
   length = 0;
-  private readonly bounds: number[] = [];
+  /** The start and the end of each. */
+  readonly bounds: number[] = [];
 
   /** Adds the reader's next `size` bytes. */
   push(reader: Reader, size: number): void {

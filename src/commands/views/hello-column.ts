@@ -1,0 +1,151 @@
+import type { TextList } from '../../core/handshake/hello-layout.js';
+import type { IdList } from '../../core/handshake/id-list.js';
+import type { Namer } from '../../core/handshake/registry.js';
+import { type ByteWriter, type Piece, PieceTable, piece } from '../../terminal/byte-writer.js';
+import { JSON_NOTATION, type Notation } from './hello-notations.js';
+
+type Scalar = string | number | boolean | null;
+
+const MOST_REMEMBERED = 1024;
+const LONGEST_REMEMBERED = 256;
+const COMMA = 0x2c;
+const DASH = 0x2d;
+const CLOSING_BRACE = 0x7d;
+/** The bytes that need no escape in either notation. */
+const PLAIN = Uint8Array.from({ length: 256 }, (_, byte) => Number(/[\w./-]/.test(String.fromCharCode(byte))));
+
+function arePlain(bytes: Buffer, { bounds }: TextList, count: number): boolean {
+  let isPlain = 1;
+  for (let index = 0; index < 2 * count; index += 2) {
+    const start = bounds[index] as number;
+    const end = bounds[index + 1] as number;
+    if (bytes[start] === DASH) return false;
+    for (let at = start; at < end; at++) isPlain &= PLAIN[bytes[at] as number] as number;
+  }
+  return isPlain === 1;
+}
+
+/**
+ * Writes one field of line after line, with what leads up to it. JSON.stringify would take most of a run over many
+ * hellos, so each key and each name is encoded only once.
+ */
+export class Column {
+  private readonly bare: Piece;
+  private readonly quoted: Piece;
+  private readonly listed: Piece;
+  /** A byte each, or 0 where the notation has none. */
+  private readonly quote: number;
+  private readonly listEnd: number;
+  private readonly parts: readonly Column[];
+  private readonly known = new Map<Scalar, Piece>();
+  private lastValue: Scalar | undefined = undefined;
+  private last: Piece | undefined = undefined;
+  private names: PieceTable | undefined = undefined;
+  private readonly objects = new WeakMap<object, string>();
+
+  /** `keys` are those of the objects that `record` writes. */
+  constructor(
+    private readonly out: ByteWriter,
+    private readonly lead: string,
+    private readonly notation: Notation,
+    keys: readonly string[] = [],
+  ) {
+    const [open, close] = notation.list;
+    this.bare = piece(lead);
+    this.quoted = piece(lead + notation.quote);
+    this.listed = piece(lead + open);
+    this.quote = notation.quote.charCodeAt(0) | 0;
+    this.listEnd = close.charCodeAt(0) | 0;
+    this.parts = keys.map(
+      (key, index) => new Column(out, (index ? '' : lead) + JSON_NOTATION.lead(key, index === 0), JSON_NOTATION),
+    );
+  }
+
+  /** Anything, the slow way. */
+  value(value: unknown): void {
+    this.out.text(this.lead + this.notation.value(value));
+  }
+
+  /** A value that comes again and again. */
+  repeated(value: Scalar): void {
+    if (value !== this.lastValue) {
+      this.lastValue = value;
+      this.last = this.known.get(value) ?? this.remember(value);
+    }
+    if (this.last) this.out.piece(this.last);
+    else this.value(value);
+  }
+
+  port(port: number | null): void {
+    if (port === null) this.repeated(null);
+    else this.out.piece(this.bare).decimal(port);
+  }
+
+  /** Starts a text that needs no escape. The caller writes it, and then calls `closeText`. */
+  openText(): ByteWriter {
+    return this.out.piece(this.quoted);
+  }
+
+  closeText(): void {
+    if (this.quote) this.out.byte(this.quote);
+  }
+
+  /** Names that the client chose are nearly always plain, and are then copied from the hello. Says whether they were. */
+  plainTexts(bytes: Buffer, list: TextList, count: number, isList: boolean): boolean {
+    if (!arePlain(bytes, list, count)) return false;
+    const { out, quote } = this;
+    out.piece(isList ? this.listed : this.bare);
+    for (let index = 0; index < count; index++) {
+      if (index > 0) out.byte(COMMA);
+      if (quote) out.byte(quote);
+      out.bytes(bytes, list.bounds[2 * index] as number, list.bounds[2 * index + 1] as number);
+      if (quote) out.byte(quote);
+    }
+    if (isList && this.listEnd) out.byte(this.listEnd);
+    return true;
+  }
+
+  /** Ids by their names. The two functions are the same at every call. */
+  named(list: IdList | undefined, nameOf: Namer, isListed?: (id: number) => boolean): void {
+    const { out } = this;
+    out.piece(this.listed);
+    if (list) out.list(this.names ?? this.makeNames(nameOf, isListed), list.ids, list.length);
+    if (this.listEnd) out.byte(this.listEnd);
+  }
+
+  /** An object of repeated values, in the order of its keys. It has the first, and any of the others. */
+  record(...values: readonly (Scalar | undefined)[]): void {
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index];
+      if (value !== undefined) (this.parts[index] as Column).repeated(value);
+    }
+    this.out.byte(CLOSING_BRACE);
+  }
+
+  /** A list of large objects, each of which comes again and again. */
+  objectList(objects: readonly object[]): void {
+    const { out, objects: known } = this;
+    if (objects.length === 0) {
+      this.named(undefined, String);
+      return;
+    }
+    out.piece(this.bare);
+    for (const [index, object] of objects.entries()) {
+      if (!known.has(object)) known.set(object, this.notation.value(object));
+      out.ascii(index === 0 ? '[' : ',').text(known.get(object) as string);
+    }
+    out.ascii(']');
+  }
+
+  private remember(value: Scalar): Piece | undefined {
+    if (this.known.size === MOST_REMEMBERED) return undefined;
+    const text = this.lead + this.notation.value(value);
+    if (text.length <= LONGEST_REMEMBERED) this.known.set(value, piece(text));
+    return this.known.get(value);
+  }
+
+  private makeNames(nameOf: Namer, isListed?: (id: number) => boolean): PieceTable {
+    this.names = new PieceTable((id) => (isListed?.(id) === false ? '' : `${this.notation.value(nameOf(id))},`));
+    return this.names;
+  }
+}
