@@ -1,7 +1,19 @@
-import { chmodSync, chownSync, cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import nodeModule from 'node:module';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { clientHello } from './support/hellos.js';
+import { connection, pcap } from './support/packets.js';
 import { ROOT, workspace } from './support/run.js';
 
 const RIGHT = { status: 0, stdout: 'AES128-SHA\n', stderr: '' };
@@ -31,6 +43,37 @@ test('a cache is made by the first run, and no damage to it changes a result', (
     writeFileSync(files()[0], damaged);
     expect(ciphers()).toEqual(RIGHT);
   }
+});
+
+test('each installation, and each set of flags for Node, has a cache of its own', () => {
+  const [first, second] = [installed(), installed()];
+  first.ciphers();
+  second.ciphers({ XDG_CACHE_HOME: first.path('cache') });
+  first.ciphers({ NODE_OPTIONS: '--max-old-space-size=500' });
+  const sizes = first.files().map((file) => statSync(file).size);
+  expect([sizes.length, Math.min(...sizes) > 100_000]).toEqual([3, true]);
+});
+
+test('the oldest caches make room for a new one', () => {
+  const { path, ciphers } = installed();
+  mkdirSync(path('cache/tlskit'), { recursive: true, mode: 0o700 });
+  for (let age = 1; age <= 50; age++) {
+    writeFileSync(path(`cache/tlskit/old-${age}`), '');
+    utimesSync(path(`cache/tlskit/old-${age}`), 1e9 - age, 1e9 - age);
+  }
+  ciphers();
+  const kept = readdirSync(path('cache/tlskit'));
+  expect([kept.length, kept.includes('old-39'), kept.includes('old-40')]).toEqual([40, true, false]);
+});
+
+test('a long capture leaves a cache too', () => {
+  const { path, run } = workspace();
+  const frames = Array.from({ length: 400 }, (_, port) => connection({ port: 1024 + port }).sent(0, clientHello()));
+  writeFileSync(path('long.pcap'), pcap(frames));
+  const words = [process.execPath, join(ROOT, 'bin/tlskit.cjs'), 'explore', '--fields', 'status', 'long.pcap'];
+  const result = run(words, { env: { XDG_CACHE_HOME: path('cache') } });
+  expect(result).toEqual({ status: 0, stdout: 'complete\n'.repeat(400), stderr: '' });
+  expect(readdirSync(path('cache/tlskit'))).toEqual([expect.stringMatching(/^explore-/)]);
 });
 
 test("it is Node's own where Node has one", () => {

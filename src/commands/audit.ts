@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { withoutOptimizer } from '../terminal/optimizer.js';
+import { withoutOptimizer } from '../terminal/v8-flags.js';
 import { type ConfigFlags, configOptions, readConfig } from './config-input.js';
 import { defineCommand } from './options/define.js';
 import { GATES_FAIL, type ReportFlags, reportOptions, reportServer } from './server-report.js';

@@ -48,7 +48,6 @@ async function readFile(path: string, run: Run): Promise<void> {
     let flushTime = Date.now() + LONGEST_LAG_MS;
     for await (const batch of readHelloBatches(source, {
       ...run.needs,
-
       onWarning,
       onChunk: run.heap.noteWork,
     })) {

@@ -1,8 +1,10 @@
-import { lstatSync, mkdirSync } from 'node:fs';
+import { lstatSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 
 const OTHERS_WRITE = 0o002;
 const GROUP_AND_OTHERS = 0o077;
+/** Enough for every command, from two installations. */
+const MOST_CACHES = 40;
 
 function userCacheFolder(): string | undefined {
   const { XDG_CACHE_HOME = '', LOCALAPPDATA, HOME = '' } = process.env;
@@ -26,4 +28,12 @@ export function privateCacheFolder(): string | undefined {
   const parent = userCacheFolder();
   const folder = parent && join(parent, 'tlskit');
   return folder && isOurs(parent, OTHERS_WRITE) && isOurs(folder, GROUP_AND_OTHERS) ? folder : undefined;
+}
+
+/** Removes the oldest caches, so that one more fits. */
+export function makeRoom(folder: string): void {
+  const paths = readdirSync(folder).map((entry) => join(folder, entry));
+  if (paths.length < MOST_CACHES) return;
+  const newestFirst = paths.map((path) => ({ path, time: lstatSync(path).mtimeMs })).sort((a, b) => b.time - a.time);
+  for (const { path } of newestFirst.slice(MOST_CACHES - 1)) rmSync(path, { recursive: true, force: true });
 }

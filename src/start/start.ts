@@ -1,6 +1,6 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { privateCacheFolder } from './cache-folder.js';
+import { makeRoom, privateCacheFolder } from './cache-folder.js';
 import { type Loaded, loadWithCache } from './code-caches.js';
 
 /** From the build: each bundle's name, with a digest of its code. */
@@ -19,22 +19,31 @@ function ifPossible<Result>(work: () => Result): Result | undefined {
   }
 }
 
+/** A cache holds for one path and one set of Node's flags. Output for programs runs other code, and gets its own. */
+function cacheName(): string {
+  const isForPrograms = rest.some((word) => /^--(json|fields)\b/.test(word));
+  const setting = `${bundle} ${process.execArgv} ${process.env.NODE_OPTIONS} ${isForPrograms}`;
+  let sum = 0;
+  for (let at = 0; at < setting.length; at++) sum = (31 * sum + setting.charCodeAt(at)) >>> 0;
+  return `${name}-${process.version}-${process.arch}-${TLSKIT_BUNDLES[name]}-${sum}`;
+}
+
 function loadCached(): Loaded | undefined {
   const folder = privateCacheFolder();
   if (!folder) return undefined;
-  const kind = `${name}-${process.version}-${process.arch}-`;
-  const place = join(folder, kind + TLSKIT_BUNDLES[name]);
+  const place = join(folder, cacheName());
   const loaded = loadWithCache(bundle, place, existsSync(place));
-  const replaceCache = (): void => {
-    // A cache holds only for the flags that it was saved with, and a long capture changes them (terminal/heap.ts).
-    if (Reflect.has(globalThis, 'tlskitChangedV8Flags')) return;
-    for (const entry of readdirSync(folder))
-      if (entry.startsWith(kind)) rmSync(join(folder, entry), { recursive: true, force: true });
-    loaded.save?.();
-  };
   // Help and wrong usage compile little of what a usual run needs.
-  if (loaded.save && !rest.some((word) => /^--?h(elp)?$/.test(word)))
-    process.on('exit', (status) => status < 2 && ifPossible(replaceCache));
+  let save = rest.some((word) => /^--?h(elp)?$/.test(word)) ? undefined : loaded.save;
+  if (!save) return loaded;
+  const saveOnce = (): void => {
+    if (save) ifPossible(() => makeRoom(folder));
+    if (save) ifPossible(save);
+    save = undefined;
+  };
+  // A long capture changes V8's flags, and asks for the cache to be saved first (terminal/v8-flags.ts).
+  Reflect.set(globalThis, 'tlskitSaveCache', saveOnce);
+  process.on('exit', (status) => status < 2 && saveOnce());
   return loaded;
 }
 

@@ -1,17 +1,11 @@
 import { loadNow } from '../core/load-now.js';
+import { tuneForLongInput, v8 } from './v8-flags.js';
 
 const MiB = 1024 * 1024;
 /** How much work, in bytes of input, passes between two looks at the heap. A smaller input needs none. */
 const STEP_BYTES = 2 * MiB;
 const SMALL_HEAP = 32 * MiB;
 const MOST_GARBAGE = 7 * MiB;
-
-let loaded: typeof import('node:v8') | undefined;
-
-function v8(): typeof import('node:v8') {
-  loaded ??= loadNow<typeof import('node:v8')>('node:v8');
-  return loaded;
-}
 
 function bytesInUse(): number {
   const { used_heap_size, external_memory } = v8().getHeapStatistics();
@@ -24,6 +18,7 @@ function bytesInUse(): number {
  */
 export class HeapKeeper {
   private sinceLastLook = 0;
+  private isTuned = false;
   private threshold = SMALL_HEAP;
   private collect: (() => void) | undefined;
 
@@ -31,10 +26,8 @@ export class HeapKeeper {
     this.sinceLastLook += size;
     if (this.sinceLastLook < STEP_BYTES) return;
     this.sinceLastLook = 0;
-    if (!loaded) {
-      Reflect.set(globalThis, 'tlskitChangedV8Flags', true);
-      v8().setFlagsFromString('--semi-space-growth-factor=1 --heap-growing-percent=30');
-    }
+    if (!this.isTuned) tuneForLongInput();
+    this.isTuned = true;
     if (bytesInUse() < this.threshold) return;
     if (!this.collect) v8().setFlagsFromString('--expose-gc');
     this.collect ??= loadNow<typeof import('node:vm')>('node:vm').runInNewContext('gc') as () => void;

@@ -15,9 +15,10 @@ export class Progress {
 
   /** Cheap to call often. It draws by itself, since a busy loop leaves timers no turn. */
   update(describe: () => string): void {
-    // On a terminal that reports no width, ora would clear lines for ever.
-    if (Date.now() < this.nextDraw || !canDraw(STDERR) || !process.stderr.columns) return;
+    if (Date.now() < this.nextDraw) return;
     this.nextDraw = Date.now() + REFRESH_MS;
+    // On a terminal that reports no width, ora would clear lines for ever.
+    if (!canDraw(STDERR) || !process.stderr.columns) return;
     this.spinner ??= loadNow<typeof import('ora')>('ora').default({
       isEnabled: true,
       color: process.env.NO_COLOR ? false : 'cyan',
