@@ -21,7 +21,7 @@ const RIGHT = { status: 0, stdout: 'AES128-SHA\n', stderr: '' };
 /** A copy of the built command with a cache folder of its own. */
 function installed() {
   const { path, run } = workspace();
-  for (const part of ['bin', 'dist/cli/_start.cjs', 'dist/cli/ciphers.cjs'])
+  for (const part of ['bin', 'dist/cli/_start.cjs', 'dist/cli/ciphers'])
     cpSync(join(ROOT, part), path(part), { recursive: true });
   const ciphers = (env, words = '--target standard --list AES128-SHA') =>
     run([process.execPath, 'bin/tlskit.cjs', 'ciphers', ...words.split(' ')], {
@@ -79,8 +79,9 @@ test('a long capture leaves a cache too', () => {
 test("it is Node's own where Node has one", () => {
   const { path, ciphers } = installed();
   ciphers();
-  // Node keeps a folder, and the stand-in one file.
-  const [entry] = readdirSync(path('cache/tlskit'), { withFileTypes: true });
+  // Node keeps a folder there, and the stand-in a file.
+  const [place] = readdirSync(path('cache/tlskit'));
+  const [entry] = readdirSync(path(`cache/tlskit/${place}`), { withFileTypes: true });
   expect(entry.isDirectory()).toBe('flushCompileCache' in nodeModule);
 });
 
@@ -88,7 +89,7 @@ test('a stale cache does not run old code', () => {
   const { path, ciphers } = installed();
   const complaint = () => ciphers({}, '--target standard --list AES128-SHA --nonsense').stderr;
   expect([ciphers(), complaint()]).toEqual([RIGHT, expect.stringContaining('unknown option')]);
-  const bundle = path('dist/cli/ciphers.cjs');
+  const bundle = path('dist/cli/ciphers/main.cjs');
   writeFileSync(bundle, readFileSync(bundle, 'utf8').replaceAll('unknown option', 'strange option'));
   expect(complaint()).toContain('strange option');
 });

@@ -12,6 +12,7 @@ import { Run, type Selection } from './explore-run.js';
 import { cipherOptions } from './options/cipher-options.js';
 import { choice, defineCommand, option, positiveInteger } from './options/define.js';
 import type { Predictor, ServerFlags } from './predictor.js';
+import { TextView } from './views/hello-text.js';
 import { endpoint, type HelloView } from './views/hello-view.js';
 
 interface ExploreFlags extends ServerFlags, Selection {
@@ -103,7 +104,6 @@ async function viewFor(flags: ExploreFlags, server: string | undefined, fileCoun
     const { LineView } = await import('./views/hello-lines.js');
     return fields === undefined ? LineView.json(server !== undefined) : LineView.tabs(fields, server !== undefined);
   }
-  const { TextView } = await import('./views/hello-text.js');
   return new TextView({ isAlwaysInFull: full || isListening, namesFiles: fileCount > 1, showsCauses: failed });
 }
 

@@ -1,11 +1,13 @@
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
-import nodeModule from 'node:module';
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 
-/** A bundle, compiled but not yet run. */
-export interface Loaded {
-  run(): void;
-  /** Set where there was no cache. It is called after the run, when what the command needs has been compiled. */
-  readonly save?: (() => void) | undefined;
+/** A file of a bundle, compiled but not yet run. */
+export type Part = (exports: object, require: (id: string) => unknown) => void;
+
+export interface CodeCache {
+  compile(file: string): Part;
+  /** It is called after the run, when what the command needs has been compiled. It writes only what is lacking. */
+  save(): void;
 }
 
 interface CompileCache {
@@ -13,19 +15,28 @@ interface CompileCache {
   flushCompileCache(): void;
 }
 
-const { enableCompileCache, flushCompileCache } = nodeModule as unknown as Partial<CompileCache>;
+const { enableCompileCache, flushCompileCache }: Partial<CompileCache> = require('node:module');
 
 /** Node checks its cache against the source and a checksum before it uses it. */
-function withNodesCache(bundle: string, place: string, isThere: boolean): Loaded {
+function nodesCache(place: string, isThere: boolean): CodeCache {
+  const files: string[] = [];
   if (isThere) enableCompileCache?.(place);
-  const save = (): void => {
-    // Node saves what is compiled when a file loads, which is little the first time. On a second load V8 has it all.
-    enableCompileCache?.(place);
-    delete require.cache[bundle];
-    require(bundle);
-    flushCompileCache?.();
+  return {
+    compile(file) {
+      files.push(file);
+      return require(file);
+    },
+    save() {
+      if (isThere) return;
+      // Node saves what is compiled when a file loads, which is little the first time. On a second load V8 has it all.
+      enableCompileCache?.(place);
+      for (const file of files) {
+        delete require.cache[file];
+        require(file);
+      }
+      flushCompileCache?.();
+    },
   };
-  return { run: require(bundle), save: isThere ? undefined : save };
 }
 
 /** V8 trusts what it is handed. So the file holds the source, against staleness, and the code twice, against damage. */
@@ -38,24 +49,31 @@ function checkedCode(stored: Buffer, source: Buffer): Buffer | undefined {
 }
 
 /** For Node 20, which has no cache of its own. */
-function withScriptCache(bundle: string, place: string, isThere: boolean): Loaded {
+function scriptCache(place: string): CodeCache {
   const { Script } = require('node:vm') as typeof import('node:vm');
-  const source = readFileSync(bundle);
-  const cachedData = isThere ? checkedCode(readFileSync(place), source) : undefined;
-  const script = new Script(`(function (module, require, __filename) {${source.toString('latin1')}\n})`, {
-    filename: bundle,
-    cachedData,
-  });
-  const own = { exports: (): void => undefined };
-  script.runInThisContext()(own, require, bundle);
-  const save = (): void => {
-    const code = script.createCachedData();
-    writeFileSync(`${place}.${process.pid}`, Buffer.concat([source, code, code]));
-    renameSync(`${place}.${process.pid}`, place);
+  const lacking: { stored: string; source: Buffer; script: InstanceType<typeof Script> }[] = [];
+  return {
+    compile(filename) {
+      const source = readFileSync(filename);
+      const stored = join(place, `${basename(dirname(filename))}-${basename(filename)}`);
+      const cachedData = existsSync(stored) ? checkedCode(readFileSync(stored), source) : undefined;
+      const script = new Script(`(function (module) {${source.toString('latin1')}\n})`, { filename, cachedData });
+      if (!cachedData || script.cachedDataRejected) lacking.push({ stored, source, script });
+      const own: { exports?: Part } = {};
+      script.runInThisContext()(own);
+      return own.exports as Part;
+    },
+    save() {
+      for (const { stored, source, script } of lacking) {
+        const code = script.createCachedData();
+        mkdirSync(place, { recursive: true });
+        writeFileSync(`${stored}.${process.pid}`, Buffer.concat([source, code, code]));
+        renameSync(`${stored}.${process.pid}`, stored);
+      }
+    },
   };
-  return { run: own.exports, save: cachedData && !script.cachedDataRejected ? undefined : save };
 }
 
-export const loadWithCache: (bundle: string, place: string, isThere: boolean) => Loaded = flushCompileCache
-  ? withNodesCache
-  : withScriptCache;
+export const openCodeCache: (place: string, isThere: boolean) => CodeCache = flushCompileCache
+  ? nodesCache
+  : scriptCache;
