@@ -85,10 +85,14 @@ export class ByteWriter {
       const place = places[id] || table.encode(id);
       const first = place * TABLE_WORDS;
       const length = lengths[place] as number;
+      // Nearly every name fits in six words, and copying them all is faster than asking how many it takes.
+      view.setFloat64(at + 40, words[first + 5] as number, true);
+      view.setFloat64(at + 32, words[first + 4] as number, true);
+      view.setFloat64(at + 24, words[first + 3] as number, true);
       view.setFloat64(at + 16, words[first + 2] as number, true);
       view.setFloat64(at + 8, words[first + 1] as number, true);
       view.setFloat64(at, words[first] as number, true);
-      for (let word = 3; 8 * word < length; word++) view.setFloat64(at + 8 * word, words[first + word] as number, true);
+      for (let word = 6; 8 * word < length; word++) view.setFloat64(at + 8 * word, words[first + word] as number, true);
       at += length;
     }
     this.length = at === start ? at : at - 1;

@@ -14,7 +14,15 @@ function unnamed(id: number): string {
 }
 
 function namer(names: Readonly<Record<number, string>>): Namer {
-  return (id) => names[id] ?? unnamed(id);
+  // A Map finds a number several times faster than such an object does.
+  const asked = new Map<number, string>();
+  return (id) => {
+    const known = asked.get(id);
+    if (known) return known;
+    const name = names[id];
+    if (name) asked.set(id, name);
+    return name ?? unnamed(id);
+  };
 }
 
 // An object with hundreds of scattered numbers for keys is slow to build, and this runs at every start.
