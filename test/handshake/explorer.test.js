@@ -110,6 +110,29 @@ test.each([
   ['a name past its extension', clientHello({ extensions: [extension(0, [0, 9, 0]), padding(20)] }), 'malformed-hello'],
 ])('refuses %s', (_, input, code) => expect(() => explore(input)).toThrow(failsWith(code)));
 
+test('the order of extensions changes nothing that is read from them', () => {
+  const extensions = [serverName('a.test'), alpn('h2'), signatures(0x0403), versions(0x0304), padding(9)];
+  for (const order of [extensions, extensions.toReversed()]) {
+    expect(explore(clientHello({ extensions: order })).wire).toMatchObject({
+      serverNames: ['a.test'],
+      alpn: ['h2'],
+      signatureAlgorithms: [0x0403],
+      supportedVersions: [0x0304],
+    });
+  }
+});
+
+test('an extension that comes twice is checked both times, and no name is lost', () => {
+  const twice = (first) => explore(clientHello({ extensions: [first, padding(3), serverName('b.test')] }));
+  expect(twice(serverName('a.test')).wire.serverNames).toEqual(['a.test', 'b.test']);
+  expect(() => twice(extension(0, [0, 9, 0]))).toThrow(/in the server_name extension/);
+});
+
+test('a wrong length is blamed on its own extension, not on the noise after it', () => {
+  const shortened = bytes(u16(13, 3, 6), u16(0x0403, 0x0804, 0x0503));
+  expect(() => explore(clientHello({ extensions: [shortened, padding(9)] }))).toThrow(/signature_algorithms/);
+});
+
 describe('JA4', () => {
   const ja4 = (options) => explore(clientHello(options)).ja4;
 

@@ -143,13 +143,15 @@ export class HelloLayout {
     const end = list.position + list.remaining;
     let count = 0;
     let seen = 0;
-    for (let at = list.position; at < end; ) {
+    let at = list.position;
+    while (at < end) {
       const type = ((bytes[at] as number) << 8) | (bytes[at + 1] as number);
       const next = at + 4 + (((bytes[at + 2] as number) << 8) | (bytes[at + 3] as number));
       const rank = RANKS[type] as number;
       const bit = (1 << rank) & ~1;
-      // One that overruns is read for the error that it gives, and one that comes twice before its place is taken.
-      if (next > end || seen & bit) this.parseExtension(next > end ? at : (places[rank] as number), end);
+      if (next > end) break;
+      // One that comes twice is read before its place is taken.
+      if (seen & bit) this.parseExtension(places[rank] as number, end);
       ids[count++] = type;
       places[rank] = at;
       seen |= bit;
@@ -158,6 +160,8 @@ export class HelloLayout {
     extensions.length = count;
     for (let rank = 1; rank < places.length; rank++)
       if (seen & (1 << rank)) this.parseExtension(places[rank] as number, end);
+    // One that overruns is read for the error that it gives.
+    if (at < end) this.parseExtension(at, end);
   }
 
   private parseExtension(at: number, end: number): void {
