@@ -17,8 +17,9 @@ const ANSWERS = [
   OLD_ANSWER,
   record(message(2, [3])),
 ];
+const ENCRYPTED = [CCS, CCS, ...[0, 19, 25, 53, 61, 300].map((size) => encrypted(size))];
 const LATER = [
-  ...[CCS, CCS, ...[0, 19, 25, 53, 61, 300].map((size) => encrypted(size)), encrypted(40, 22), encrypted(26, 21)],
+  ...[...ENCRYPTED, encrypted(40, 22), encrypted(26, 21)],
   ...[record(bytes([2, 40]), 21), record(message(13, [1])), record(message(14, [])), HELLO, bytes('HTTP/1.1 400')],
 ];
 
@@ -26,6 +27,7 @@ const LATER = [
 function randomFrames(random, port) {
   const link = connection({ port, start: random.pick([1000, 2 ** 32 - 200]) });
   const sent = [0, 0];
+  const isCalm = random.below(2);
   const frames = random.below(2) ? link.opening() : [];
   const send = (side, data, flags = ACK) => {
     frames.push((side ? link.answered : link.sent)(sent[side], data, flags, sent[1 - side]));
@@ -35,14 +37,16 @@ function randomFrames(random, port) {
     const side = turn < 2 && random.below(12) ? turn : random.below(2);
     const first = turn === 0 ? [HELLO] : turn === 1 && random.below(8) ? [random.pick(ANSWERS)] : [];
     const more = turn === 0 ? Number(!random.below(10)) : random.below(3);
-    const flight = bytes(...first, ...Array.from({ length: more }, () => random.pick(LATER)));
+    const flight = bytes(...first, ...Array.from({ length: more }, () => random.pick(isCalm ? ENCRYPTED : LATER)));
     for (let at = 0, size; at < flight.length; at += size) {
-      size = random.pick([flight.length, flight.length, 1 + random.below(12), 1 + random.below(flight.length)]);
+      size = isCalm
+        ? flight.length
+        : random.pick([flight.length, flight.length, 1 + random.below(12), 1 + random.below(flight.length)]);
       send(side, flight.subarray(at, at + size), random.below(40) ? ACK : FIN | ACK);
     }
   }
   for (let ends = random.below(3); ends > 0; ends--) send(random.below(2), [], random.pick([FIN | ACK, RST]));
-  for (let mishaps = random.pick([0, 0, 1, 2]); mishaps > 0; mishaps--) {
+  for (let mishaps = random.pick([0, 1, 1, 2]); mishaps > 0; mishaps--) {
     const [at, to] = [random.below(frames.length), random.below(frames.length)];
     const taken = random.below(2) ? frames.splice(at, 1) : frames.slice(at, at + 1);
     if (random.below(2)) frames.splice(to, 0, ...taken);
