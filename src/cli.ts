@@ -57,6 +57,7 @@ async function run(args: readonly string[]): Promise<void> {
       .configureHelp({ subcommandTerm: (command) => command.name() })
       .version(TLSKIT_VERSION, '-V, --version', 'print the version')
       .addHelpText('before', `tlskit: TLS servers, handshakes, keys and certificates\n\n${examplesText(EXAMPLES)}\n`)
+      .addHelpText('after', '\nEveryday openssl lines run as typed, with tlskit in front.')
       .addHelpText('after', closingText('a check failed or nothing matched'))
       .help({ error: name === undefined });
   } else if (/^(-V|-{0,2}version)$/.test(name)) {
