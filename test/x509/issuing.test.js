@@ -143,6 +143,27 @@ describe('what the user asks for is made, with a warning', () => {
     expect(codesOf(issue(GOOD, { extensions: [extension] }))).toContain(code);
   });
 
+  test.each([
+    ['ca', ['bc:critical=ca:false'], ['not-a-ca']],
+    ['ca', ['bc:critical=ca:false', 'san=a.test', 'nc=permitted:DNS:a.test'], ['not-a-ca']],
+    ['ca', ['ku=digitalSignature'], ['no-cert-sign']],
+    ['ca', ['nc=permitted:DNS:a.test'], []],
+    ['server', ['nc=permitted:DNS:a.test'], ['stray-name-constraints']],
+    ['any', ['nc=excluded:DNS:a.test'], ['stray-name-constraints']],
+  ])('the profile %s with %j: %j', (profile, extensions, codes) => {
+    const builder = new SelfSignedCertificateBuilder().setProfile(profile).setDn('O=Team');
+    for (const extension of extensions) builder.addExtension(parseExtension(extension));
+    expect(codesOf(builder.build())).toEqual(codes);
+  });
+
+  test('name constraints are only for a CA (RFC 5280, 4.2.1.10), or a request that may become one', async () => {
+    const nc = 'nc=permitted:DNS:a.test';
+    const isStray = async (pem) => codesOf((await inspect(pem)).items[0]).includes('stray-name-constraints');
+    expect(await isStray(issue(GOOD, { extensions: [nc] }).pem)).toBe(true);
+    expect(await isStray(request('O=Team', [nc, 'bc=ca:false']))).toBe(true);
+    expect(await isStray(request('O=Team', [nc]))).toBe(false);
+  });
+
   test('a wildcard that covers an excluded name', () => {
     expect(
       codesOf(issue(request('O=Team', ['san=*.team.test']), { ca: constrained('excluded:DNS:secret.team.test') })),

@@ -84,6 +84,11 @@ class Facts {
     this.days = validity ? (validity.notAfter.getTime() - validity.notBefore.getTime()) / DAY_MS : 0;
   }
 
+  /** Whether it is being made as a CA, with extensions that say it is none. In a path, that is the path's problem. */
+  get contradictsCaProfile(): boolean {
+    return this.role === 'ca' && !this.isCa && this.candidate.version === undefined;
+  }
+
   /** The CN, where it reads as a host name or an address. */
   get hostInSubject(): string | undefined {
     const name = unlessDamaged(() => commonNameOf(this.candidate.subject)) ?? '';
@@ -115,8 +120,22 @@ const CHECKS: Record<string, (facts: Facts) => string | false | undefined> = {
     role === 'server' &&
     isCa &&
     'CA:TRUE on a server certificate, which Firefox and rustls refuse; use ca:false, or the ca profile for a CA',
-  'ca-with-host': ({ role, hasHostName, candidate: { version } }) =>
+  'not-a-ca': ({ contradictsCaProfile }) =>
+    contradictsCaProfile &&
+    'the profile is ca, but without CA:TRUE it is no CA, so every client refuses what it signs; use ca:true, or another profile',
+  // RFC 5280, 4.2.1.10. A request with no BasicConstraints leaves it to the issuer whether it becomes a CA.
+  'stray-name-constraints': ({ role, candidate: { issuer, extensions } }) => {
+    const { nameConstraints, isCa = !issuer } = traitsOf(extensions);
+    return (
+      nameConstraints &&
+      !isCa &&
+      role !== 'ca' &&
+      "name constraints limit only what a CA signs, and RFC 5280 forbids them where there is no CA:TRUE; put them on the CA's certificate"
+    );
+  },
+  'ca-with-host': ({ role, isCa, hasHostName, candidate: { version } }) =>
     role === 'ca' &&
+    isCa &&
     hasHostName &&
     version === undefined &&
     'a CA with a host name: Firefox and rustls refuse it from a server; name a CA by its subject, and issue the server its own',
@@ -150,8 +169,9 @@ const CHECKS: Record<string, (facts: Facts) => string | false | undefined> = {
     const flaw = spki && keyFlaw(spki);
     return flaw && `anyone can sign for this key, since ${flaw}; make a new key`;
   },
-  'no-cert-sign': ({ role, keyUsage }) =>
+  'no-cert-sign': ({ role, keyUsage, contradictsCaProfile }) =>
     role === 'ca' &&
+    !contradictsCaProfile &&
     keyUsage?.includes('keyCertSign') === false &&
     'the key usage lacks keyCertSign, so every client refuses what this CA signs; add it',
   'key-encoding': ({ candidate: { key, spki } }) =>
