@@ -7,7 +7,7 @@ export const Exit = { done: 0, checkFailed: 1, badInput: 2, interrupted: 130 } a
 /** The library's messages do not know the command line, so the flag that mends one is added here. */
 const FLAG_HINTS: Partial<Record<ErrorCode, string>> = {
   'weak-algorithm': ', or pass -allow-weak',
-  'passphrase-required': '; give it with -passin pass:TEXT, env:NAME, file:PATH or stdin',
+  'passphrase-required': '; give it with -passin pass:TEXT, env:NAME, file:PATH, fd:N or stdin',
   'wrong-passphrase': '; check -passin',
 };
 

@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from 'node:crypto';
 import { existsSync, linkSync, lstatSync, statSync, symlinkSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { beforeEach, expect, test } from 'vitest';
@@ -133,4 +134,14 @@ test('.. after a link leads where the system says', () => {
 test('a second run says that the certificate has left its first key behind', () => {
   const runs = [1, 2].map(() => space.tlskit('selfsign a.test -out c.pem').stderr);
   expect(runs.map((stderr) => stderr.includes('c.pem no longer matches privkey.pem'))).toEqual([false, true]);
+});
+
+test('the note on a key whose parameters tlskit does not know has no empty brackets', () => {
+  const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'SM2' });
+  space.write('sm2.key', privateKey.export({ type: 'pkcs8', format: 'pem' }));
+  expect(space.shell('tlskit convert sm2.key -keyout a.key').stderr).toBe('wrote the private key to a.key\n');
+});
+
+test('the help for -passout names every source of a passphrase', () => {
+  expect(space.mustTlskit('genkey --help')).toMatch(/-passout[^-]*pass:[^-]*env:[^-]*file:[^-]*fd:N[^-]*stdin/);
 });

@@ -25,7 +25,7 @@ export function outputOptions(what: string, encrypted: string): Option[] {
 }
 
 export function passoutOption(encrypted: string): Option {
-  return option('--passout <source>', `encrypt ${encrypted}: pass:TEXT, env:NAME, file:PATH, stdin, or ask`);
+  return option('--passout <source>', `encrypt ${encrypted}: pass:TEXT, env:NAME, file:PATH, fd:N, stdin or ask`);
 }
 
 export function forceOption(): Option {
