@@ -184,6 +184,26 @@ describe('ends', () => {
       'established',
     ],
     [
+      'TLS 1.3, a request of 18 bytes ahead of the refusal',
+      [HELLO, FLIGHT_13, reply13(445, 96, 53), client(encrypted(35)), server(encrypted(19)), server('fin')],
+      'alert server',
+    ],
+    [
+      "TLS 1.3, Java's padded goodbye returned",
+      [HELLO, FLIGHT_13, reply13(445, 112, 69), client(encrypted(35)), server(encrypted(19)), server('fin')],
+      'unknown',
+    ],
+    [
+      'TLS 1.3, a lost Finished, then a goodbye',
+      [HELLO, FLIGHT_13, lost(reply13(53)), client(encrypted(19)), client('fin'), server('fin')],
+      'unknown',
+    ],
+    [
+      'TLS 1.3, a lost certificate, then a refusal',
+      [HELLO, FLIGHT_13, lost(reply13(600)), client(encrypted(53)), server(encrypted(19)), server('fin')],
+      'unknown',
+    ],
+    [
       'TLS 1.3, a goodbye returned',
       [HELLO, FLIGHT_13, reply13(600, 53, 19), server(encrypted(19)), server('fin')],
       'unknown',

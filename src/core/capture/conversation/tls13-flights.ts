@@ -22,6 +22,8 @@ export class Tls13Flights {
   seemsToLackCertificate = false;
   private clientHasClosed = false;
   private clientRecords = 0;
+  /** 0 until a Finished in a record of its own shows it. A short request can then be told from an alert. */
+  private clientOverhead = 0;
   /** Since the client's first. A server may refuse a certificate without waiting for the Finished. */
   private serverRecords = 0;
   private lastServerSize = 0;
@@ -31,9 +33,9 @@ export class Tls13Flights {
     private readonly isResumed: boolean,
   ) {}
 
-  /** Gives the end, once a record makes it certain. */
-  record(side: Side, size: number): End | undefined {
-    if (side === 'client') return this.clientRecord(size);
+  /** Gives the end, once a record makes it certain. `clientIsWhole` unless the capture lacks some of the client's. */
+  record(side: Side, size: number, clientIsWhole: boolean): End | undefined {
+    if (side === 'client') return this.clientRecord(size, clientIsWhole);
     this.lastServerSize = size;
     if (this.clientRecords > 0) this.serverRecords++;
     // Two bytes of data are the size of an alert too, but nothing follows an alert.
@@ -53,13 +55,15 @@ export class Tls13Flights {
     return this.clientHasClosed && !this.seemsToLackCertificate ? UNKNOWN : endOf('alert', 'server');
   }
 
-  private clientRecord(size: number): End | undefined {
+  private clientRecord(size: number, isWhole: boolean): End | undefined {
     const finishedSize = 4 + (this.suite === TLS_AES_256_GCM_SHA384 ? 48 : 32);
-    if (holds(size, ALERT_SIZE)) {
-      if (!this.clientHasFinished) return endOf('alert', 'client');
+    if (this.clientOverhead ? size === this.clientOverhead + ALERT_SIZE : holds(size, ALERT_SIZE)) {
+      // After a gap, this may be the goodbye of a client whose Finished was lost.
+      if (!this.clientHasFinished && isWhole) return endOf('alert', 'client');
       this.noteClientClose();
     }
-    if (this.clientRecords++ === 0) {
+    if (holds(size, finishedSize)) this.clientOverhead ||= size - finishedSize;
+    if (this.clientRecords++ === 0 && isWhole) {
       if (holds(size, finishedSize)) return ESTABLISHED;
       this.seemsToLackCertificate =
         holds(size, EMPTY_CERTIFICATE_SIZE) || holds(size, EMPTY_CERTIFICATE_SIZE + finishedSize);
