@@ -29,6 +29,9 @@ export class Run {
   private elsewhere = 0;
   private selected = 0;
   private unusable = 0;
+  /** For `--failed`. The two hellos of a retry are one handshake. */
+  private readonly counted = new WeakSet<object>();
+  private handshakes = 0;
   private failed = 0;
   private undecided = 0;
   private hasFailedCheck = false;
@@ -78,9 +81,17 @@ export class Run {
     }
     if (failed && selected > 0) {
       const unknown = this.undecided > 0 ? `; the input does not show how ${this.undecided} ended` : '';
-      note(`${this.failed || 'none'} of ${plural(selected, 'handshake')} failed${unknown}`);
+      note(`${this.failed || 'none'} of ${plural(this.handshakes, 'handshake')} failed${unknown}`);
     }
     if (this.hasFailedCheck || selected === (failed ? 0 : unusable)) raiseExitStatus(Exit.checkFailed);
+  }
+
+  private countHandshake({ conversation, end }: Sighting): void {
+    if (conversation && this.counted.has(conversation)) return;
+    if (conversation) this.counted.add(conversation);
+    this.handshakes++;
+    if (isFailure(end)) this.failed++;
+    if (end.type === 'unknown') this.undecided++;
   }
 
   private add(sighting: Sighting, file: string | null): void {
@@ -88,15 +99,14 @@ export class Run {
       this.elsewhere++;
       return;
     }
-    const { hello, end } = sighting;
+    const { hello } = sighting;
     const prediction = hello ? this.predictor?.predict(hello) : undefined;
-    const hasFailed = this.selection.failed === true && isFailure(end);
+    const hasFailed = this.selection.failed === true && isFailure(sighting.end);
     // A hello that cannot be judged may be of the very client that would fail.
     const mayFail = this.predictor !== undefined && prediction?.ok !== true;
     this.selected++;
     if (!hello) this.unusable++;
-    if (hasFailed) this.failed++;
-    if (end.type === 'unknown') this.undecided++;
+    if (this.selection.failed) this.countHandshake(sighting);
     this.hasFailedCheck ||= hasFailed || mayFail;
     if (this.selection.failed && !hasFailed && !mayFail) return;
     if (hello) this.complete++;

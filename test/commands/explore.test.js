@@ -5,7 +5,17 @@ import { describe, expect, test } from 'vitest';
 import { CAPTURE_LIMITS } from '../../src/core/capture/limits.ts';
 import { explore, HelloSummary } from '../../src/core/index.ts';
 import { alert, client, dialogue, server } from '../support/dialogues.js';
-import { alpn, bytes, clientHello, extension, padding, serverHello, serverName, u16 } from '../support/hellos.js';
+import {
+  alpn,
+  bytes,
+  clientHello,
+  extension,
+  padding,
+  RETRY_RANDOM,
+  serverHello,
+  serverName,
+  u16,
+} from '../support/hellos.js';
 import { connection, EPOCH, ethernet, ipv6, pcap, pcapHeader, pcapRecord, tcp } from '../support/packets.js';
 import { readAll } from '../support/read.js';
 import { fixture, jsonLines, workspace } from '../support/run.js';
@@ -132,6 +142,12 @@ test('--failed shows only failures, with their causes, and exits 1 if there are 
     status: 0,
     stdout: '',
   });
+});
+
+test('--failed counts the two hellos of a retry as one handshake', () => {
+  const steps = [client(HELLO), server(serverHello({ random: RETRY_RANDOM })), client(HELLO), server(alert(40))];
+  const { status, stdout, stderr } = tlskit('explore --failed --fields end.type', { input: pcap(dialogue(steps)) });
+  expect([status, stdout, stderr]).toEqual([1, 'alert\nalert\n', '1 of 1 handshake failed\n']);
 });
 
 test('a closed stdout does not hide a failure that comes later', () => {
