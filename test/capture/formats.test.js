@@ -337,3 +337,8 @@ test.each([() => readAll('traffic.pcap'), () => readAll(new ArrayBuffer(8))])(
     expect(await failureOf(call)).toMatchObject({ name: 'TlskitError', code: 'invalid-argument' });
   },
 );
+
+test('compressed data that is cut off before its first byte is not called empty', async () => {
+  const { warnings } = await readAll(gzipSync(pcap([])).subarray(0, 10));
+  expect(warnings).toMatchObject([{ code: 'cut-off' }, { message: expect.stringContaining('unpacks to nothing') }]);
+});

@@ -112,6 +112,7 @@ class Reading {
     const foreign = describeForeignFile(bytes);
     this.describe = () =>
       describeLog(input, dump) ?? (dump ? 'hex or base64 of ' : '') + (foreign ?? describeBytes(bytes));
+    if (wrappings > 0 && input.length === 0) this.describe = () => 'compressed data that unpacks to nothing';
     if (!foreign) yield* readDump(dump ?? Dump.of([input]), this.chains);
   }
 }
