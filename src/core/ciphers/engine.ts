@@ -32,7 +32,8 @@ export interface EngineQuirks {
 
 function partition(suites: readonly CipherSuite[], matches: CipherSuitePredicate): [CipherSuite[], CipherSuite[]] {
   const matching: CipherSuite[] = [];
-  const rest = suites.filter((suite) => !(matches(suite) && matching.push(suite)));
+  const rest: CipherSuite[] = [];
+  for (const suite of suites) (matches(suite) ? matching : rest).push(suite);
   return [matching, rest];
 }
 
