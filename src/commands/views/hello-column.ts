@@ -1,6 +1,7 @@
 import type { TextList } from '../../core/handshake/hello-layout.js';
 import type { IdList } from '../../core/handshake/id-list.js';
 import type { Namer } from '../../core/handshake/registry.js';
+import { memoize } from '../../core/memoize.js';
 import { type ByteWriter, type Piece, PieceTable, piece } from '../../terminal/byte-writer.js';
 import { JSON_NOTATION, type Notation } from './hello-notations.js';
 
@@ -14,11 +15,11 @@ const CLOSING_BRACE = 0x7d;
 /** The bytes that need no escape in either notation. */
 const PLAIN = Uint8Array.from({ length: 256 }, (_, byte) => Number(/[\w./-]/.test(String.fromCharCode(byte))));
 
-function arePlain(bytes: Buffer, { bounds }: TextList, count: number): boolean {
+function arePlain(bytes: Buffer, list: TextList, count: number): boolean {
   let isPlain = 1;
-  for (let index = 0; index < 2 * count; index += 2) {
-    const start = bounds[index] as number;
-    const end = bounds[index + 1] as number;
+  for (let index = 0; index < count; index++) {
+    const start = list.start(index);
+    const end = list.end(index);
     if (bytes[start] === DASH) return false;
     for (let at = start; at < end; at++) isPlain &= PLAIN[bytes[at] as number] as number;
   }
@@ -41,7 +42,7 @@ export class Column {
   private lastValue: Scalar | undefined = undefined;
   private last: Piece | undefined = undefined;
   private names: PieceTable | undefined = undefined;
-  private readonly objects = new WeakMap<object, string>();
+  private readonly textOf = memoize((object: object) => this.notation.value(object));
 
   /** `keys` are those of the objects that `record` writes. */
   constructor(
@@ -98,7 +99,7 @@ export class Column {
     for (let index = 0; index < count; index++) {
       if (index > 0) out.byte(COMMA);
       if (quote) out.byte(quote);
-      out.bytes(bytes, list.bounds[2 * index] as number, list.bounds[2 * index + 1] as number);
+      out.bytes(bytes, list.start(index), list.end(index));
       if (quote) out.byte(quote);
     }
     if (isList && this.listEnd) out.byte(this.listEnd);
@@ -124,16 +125,13 @@ export class Column {
 
   /** A list of large objects, each of which comes again and again. */
   objectList(objects: readonly object[]): void {
-    const { out, objects: known } = this;
+    const { out } = this;
     if (objects.length === 0) {
       this.named(undefined, String);
       return;
     }
     out.piece(this.bare);
-    for (const [index, object] of objects.entries()) {
-      if (!known.has(object)) known.set(object, this.notation.value(object));
-      out.ascii(index === 0 ? '[' : ',').text(known.get(object) as string);
-    }
+    for (const [index, object] of objects.entries()) out.ascii(index === 0 ? '[' : ',').text(this.textOf(object));
     out.ascii(']');
   }
 

@@ -30,11 +30,15 @@ export interface LineField {
   readonly keys?: readonly string[];
 }
 
-function writeAddress(column: Column, ipv4: number | undefined, other: string | null): void {
-  if (ipv4 !== undefined) column.openText().ipv4(ipv4);
-  else if (other) column.openText().ascii(other);
-  if (ipv4 !== undefined || other) column.closeText();
-  else column.repeated(null);
+/** An IPv4 address as its number, and any other as its text. */
+function writeAddress(column: Column, address: number | string | null): void {
+  if (address === null) {
+    column.repeated(null);
+    return;
+  }
+  if (typeof address === 'number') column.openText().ipv4(address);
+  else column.openText().ascii(address);
+  column.closeText();
 }
 
 let lastSecond: { readonly seconds: number; readonly text: Piece | undefined } = { seconds: -1, text: undefined };
@@ -58,15 +62,9 @@ const OF_THE_HELLO: Readonly<Record<string, FieldWriter>> = {
   time: writeTime,
   transport: (column, { endpoints }) => column.repeated(endpoints.transport),
   carrier: (column, { endpoints }) => column.repeated(endpoints.carrier),
-  clientAddress(column, { endpoints }) {
-    const { clientIpv4 } = endpoints;
-    writeAddress(column, clientIpv4, clientIpv4 === undefined ? endpoints.clientAddress : null);
-  },
+  clientAddress: (column, { endpoints }) => writeAddress(column, endpoints.clientIpv4 ?? endpoints.clientAddress),
   clientPort: (column, { endpoints }) => column.port(endpoints.clientPort),
-  serverAddress(column, { endpoints }) {
-    const { serverIpv4 } = endpoints;
-    writeAddress(column, serverIpv4, serverIpv4 === undefined ? endpoints.serverAddress : null);
-  },
+  serverAddress: (column, { endpoints }) => writeAddress(column, endpoints.serverIpv4 ?? endpoints.serverAddress),
   serverPort: (column, { endpoints }) => column.repeated(endpoints.serverPort),
   status: (column, { status }) => column.repeated(status),
   problem: (column, { problem }) => column.repeated(problem),

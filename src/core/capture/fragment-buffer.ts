@@ -53,7 +53,7 @@ export class FragmentBuffer {
     while (this.present[this.length]) this.length++;
   }
 
-  /** Empties it for good, and lets its memory be used again. No view from `bytes` may outlive this. */
+  /** Empties it, and lets its memory be used again. No view from `bytes` may outlive this. */
   release(): void {
     returnBuffer(this.data);
     this.data = EMPTY;

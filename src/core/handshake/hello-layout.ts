@@ -25,8 +25,7 @@ for (const [index, type] of READ_EXTENSIONS.entries()) RANKS[type] = index + 1;
 /** Where some texts lie in a hello. */
 export class TextList {
   length = 0;
-  /** The start and the end of each. */
-  readonly bounds: number[] = [];
+  private readonly bounds: number[] = [];
 
   /** Adds the reader's next `size` bytes. */
   push(reader: Reader, size: number): void {

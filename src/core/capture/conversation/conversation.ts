@@ -138,7 +138,7 @@ export class Conversation {
     if (this.end) return;
     this.clientWentOn ||= side === 'client';
     if (type === ALERT) this.abort(side, this.lost && this.clientWentOn ? UNKNOWN : endOf('alert', side));
-    else if (this.flights) this.end = this.flights.record(side, size, !(this.lost & CLIENT));
+    else if (this.flights) this.end = this.flights.record(side, size, this.clientIsWhole);
     else if (type === HANDSHAKE || this.serverHello) {
       this.finished |= bitOf(side);
       if (this.finished === BOTH) this.end = ESTABLISHED;

@@ -114,7 +114,7 @@ export class EarlySegments {
 
   /** Whether it has had a segment of this packet's connection, either way. */
   knows(packet: Packet): boolean {
-    return this.written > 0 && (this.index.find(directionOf(packet)) >= 0 || this.index.find(oppositeOf(packet)) >= 0);
+    return !this.isEmpty && (this.index.find(directionOf(packet)) >= 0 || this.index.find(oppositeOf(packet)) >= 0);
   }
 
   /** Hands over the kept segments that went the same way as this packet, oldest first. */

@@ -131,10 +131,10 @@ export class TcpFlow extends Flow implements TcpHandshake, Remains {
       const headers = Buffer.from([HANDSHAKE, 3, this.recordVersion, 0, 0, 1, 0, 0, 0]);
       headers.writeUInt16BE(MESSAGE_HEADER_SIZE + bodySize, 3);
       headers.writeUInt16BE(bodySize, 7);
-      reassembly.resume(this, 0, -1, Buffer.concat([headers, body.subarray(0, bodySize - clientLeft)]));
+      reassembly.resume(0, -1, Buffer.concat([headers, body.subarray(0, bodySize - clientLeft)]));
       this.body = undefined;
       returnBuffer(body);
-    } else if (bodySize > 0) reassembly.resume(this, clientLeft, serverLeft);
+    } else if (bodySize > 0) reassembly.resume(clientLeft, serverLeft);
     return reassembly;
   }
 

@@ -26,13 +26,14 @@ function textStart(bytes: Buffer): string | undefined {
   return /^[\s -~]{4,}$/.test(text) ? text : undefined;
 }
 
-type Progress = Pick<TcpReassembly, 'clientNext' | 'serverNext'>;
-
 /** What reassembly shares with its flow. */
 export interface TcpHandshake extends Flow {
   helloSequence: number;
   helloMark: number;
   hasEnded: boolean;
+  /** How far each side had come in order. */
+  readonly clientNext: number;
+  readonly serverNext: number;
 }
 
 /** Follows a TCP handshake through whatever may befall it: loss, disorder, preambles and carriers. */
@@ -115,7 +116,8 @@ export class TcpReassembly {
    * Takes over from an orderly start. Each side is so many bytes from the end of a record that holds nothing in clear,
    * or -1 if it has sent none. `hello` is all that the client has sent, if that is less than its hello.
    */
-  resume({ clientNext, serverNext }: Progress, clientLeft: number, serverLeft: number, hello?: Buffer): void {
+  resume(clientLeft: number, serverLeft: number, hello?: Buffer): void {
+    const { clientNext, serverNext } = this.flow;
     this.isHeadless = false;
     this.answerSequence = serverNext;
     this.client = new OrderedStream(clientNext, this.clientRecords);

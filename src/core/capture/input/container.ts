@@ -1,9 +1,7 @@
 import { TlskitError } from '../../errors.js';
 import { describeSize } from '../../limits.js';
-import { copyBytes } from '../buffer-pool.js';
+import { FragmentBuffer } from '../fragment-buffer.js';
 import { CAPTURE_LIMITS } from '../limits.js';
-
-const FIRST_CARRY_SIZE = 1 << 13;
 
 /** A capture file format: a run of blocks, each of which says how long it is. */
 export interface ContainerFormat {
@@ -16,27 +14,26 @@ export interface ContainerFormat {
 
 /** Cuts a stream of chunks into blocks. It copies only a block that spans chunks, and keeps no chunk. */
 export class BlockSplitter {
-  /** The first `carried` bytes are of a block that an earlier chunk began. */
-  private carry = Buffer.allocUnsafeSlow(FIRST_CARRY_SIZE);
-  private carried = 0;
+  /** The start of a block that an earlier chunk began. */
+  private readonly carried = new FragmentBuffer(CAPTURE_LIMITS.packetBytes);
 
   constructor(private readonly format: ContainerFormat) {}
 
   get endsInsideBlock(): boolean {
-    return this.carried > 0;
+    return this.carried.length > 0;
   }
 
   push(chunk: Buffer): void {
-    const { format } = this;
+    const { format, carried } = this;
     let at = 0;
-    if (this.carried > 0) {
+    if (carried.length > 0) {
       at = this.carryUpTo(format.headerSize, chunk, 0);
-      if (this.carried < format.headerSize) return;
-      const size = this.checkedSize(this.carry, 0);
+      if (carried.length < format.headerSize) return;
+      const size = this.checkedSize(carried.bytes(), 0);
       at = this.carryUpTo(size, chunk, at);
-      if (this.carried < size) return;
-      this.carried = 0;
-      format.readBlocks(this.carry.subarray(0, size), 0);
+      if (carried.length < size) return;
+      format.readBlocks(carried.bytes(), 0);
+      carried.release();
     }
     at = format.readBlocks(chunk, at);
     if (chunk.length - at >= format.headerSize) this.checkedSize(chunk, at);
@@ -45,11 +42,9 @@ export class BlockSplitter {
 
   /** Takes from the chunk until `size` bytes are carried, and gives where in the chunk it stopped. */
   private carryUpTo(size: number, chunk: Buffer, at: number): number {
-    const count = Math.min(size - this.carried, chunk.length - at);
+    const count = Math.min(size - this.carried.length, chunk.length - at);
     if (count <= 0) return at;
-    if (size > this.carry.length) this.carry = Buffer.concat([this.carry], size);
-    copyBytes(chunk, at, count, this.carry, this.carried);
-    this.carried += count;
+    this.carried.append(chunk, at, at + count);
     return at + count;
   }
 

@@ -1,10 +1,10 @@
 import { hexId } from '../../bytes.js';
 import type { Tally } from '../tally.js';
-import { ETHER_TYPES, FIRST_ETHER_TYPE, llc } from './ether-types.js';
+import { ETHER_TYPES, EtherType, FIRST_ETHER_TYPE, llc } from './ether-types.js';
 import { IpFragments } from './ip-fragments.js';
 import { ETHERNET, type Next } from './layer.js';
 import { LINK_TYPES, UNREAD_LINK_TYPES } from './link-types.js';
-import { int32At, Packet, uint16At, viewOf } from './packet.js';
+import { int32At, Packet, Tcp, uint16At, viewOf } from './packet.js';
 import { IP_PROTOCOLS, UDP_TUNNELS } from './tunnels.js';
 
 export interface TransportSink {
@@ -18,9 +18,8 @@ const Protocol = { udp: 17, fragment: 44 };
 const EXTENSION_UNITS: Readonly<Record<number, number>> = { 0: 8, 43: 8, 51: 4, 60: 8 };
 const TCP = 6;
 /** IPv4's EtherType, then the first byte of a header with no options. */
-const PLAIN_IPV4 = 0x080045;
-/** FIN, SYN and RST. */
-const OPENS_OR_ENDS = 7;
+const PLAIN_IPV4 = (EtherType.ipv4 << 8) | 0x45;
+const OPENS_OR_ENDS = Tcp.SYN | Tcp.FIN | Tcp.RST;
 const MOST_LAYERS = 256;
 
 /** Peels link, IP and tunnel headers off a frame. This is the hot loop, hence offsets in place of a Reader. */
